@@ -1,0 +1,79 @@
+"""Small-area population forecasting with spatial econometrics.
+
+    files -> Panel -> Weights -> model.fit -> Fit -> Forecast -> temper, control -> score -> maps
+
+Names load on first use, so importing the package does not import the scientific stack.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import datasets as datasets
+    from .diagnostics import lisa as lisa
+    from .diagnostics import moran as moran
+    from .evaluation.metrics import percent_errors as percent_errors
+    from .evaluation.metrics import score as score
+    from .forecast import Forecast as Forecast
+    from .io.panels import read_panel as read_panel
+    from .io.totals import read_totals as read_totals
+    from .io.weights import read_weights as read_weights
+    from .io.weights import write_weights as write_weights
+    from .messages import InputError as InputError
+    from .messages import InputWarning as InputWarning
+    from .models.base import Fit as Fit
+    from .models.chi_voss import ChiVoss as ChiVoss
+    from .models.extrapolation import NoChange as NoChange
+    from .models.extrapolation import VossKale as VossKale
+    from .models.summary import summary as summary
+    from .panel import Panel as Panel
+    from .viz.charts import plot_moran as plot_moran
+    from .viz.maps import plot_errors as plot_errors
+    from .viz.maps import plot_growth as plot_growth
+    from .viz.maps import plot_lisa as plot_lisa
+    from .viz.maps import plot_residuals as plot_residuals
+    from .weights.matrix import Weights as Weights
+    from .weights.ranking import rank_weights as rank_weights
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "ChiVoss": "models.chi_voss",
+    "Fit": "models.base",
+    "Forecast": "forecast",
+    "InputError": "messages",
+    "InputWarning": "messages",
+    "NoChange": "models.extrapolation",
+    "Panel": "panel",
+    "VossKale": "models.extrapolation",
+    "Weights": "weights.matrix",
+    "lisa": "diagnostics",
+    "moran": "diagnostics",
+    "percent_errors": "evaluation.metrics",
+    "plot_errors": "viz.maps",
+    "plot_growth": "viz.maps",
+    "plot_lisa": "viz.maps",
+    "plot_moran": "viz.charts",
+    "plot_residuals": "viz.maps",
+    "rank_weights": "weights.ranking",
+    "read_panel": "io.panels",
+    "read_totals": "io.totals",
+    "read_weights": "io.weights",
+    "score": "evaluation.metrics",
+    "summary": "models.summary",
+    "write_weights": "io.weights",
+}
+__all__ = ["datasets"]
+__all__.extend(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module(".datasets", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

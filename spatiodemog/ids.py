@@ -1,0 +1,95 @@
+"""Area ids: always text, and the only thing that tables are joined on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .messages import InputError, counted, listing, note
+
+Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
+
+
+def as_text(values: Iterable[object]) -> pd.Index:
+    """Trimmed text, with whole numbers free of a decimal point and missing values empty.
+
+    >>> list(as_text([6037.0, " 06037", None]))
+    ['6037', '06037', '']
+    """
+    index = pd.Index(values)
+    if index.inferred_type == "string" and not index.hasnans:
+        return index.str.strip().astype(str)
+    return pd.Index([_text(value) for value in index], dtype=str)
+
+
+def _text(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value).strip()
+
+
+def filled_ids(values: Iterable[object], what: str) -> pd.Index:
+    """The values as ids, refusing blanks. `what` names their source in the message."""
+    ids = as_text(values).rename("id")
+    blank = np.flatnonzero(ids == "") + 1
+    if len(blank):
+        raise InputError(f"{what}: no id in {counted(blank, 'data row')}. Fill in the id or delete the row.")
+    return ids
+
+
+def unique_ids(values: Iterable[object], what: str) -> pd.Index:
+    """The values as ids, refusing blanks and repeats."""
+    ids = filled_ids(values, what)
+    if ids.has_duplicates:
+        raise InputError(
+            f"{what}: duplicate rows for {counted(sorted(ids[ids.duplicated()].unique()), 'id')}. "
+            "Merge the rows, or choose an id column that is unique."
+        )
+    return ids
+
+
+def respell(ids: pd.Index, reference: pd.Index, what: str) -> pd.Index:
+    """Spell `ids` as `reference` does, where a file format has changed them and the match is one to one.
+
+    Spreadsheets drop leading zeros and add ``.0``; weights files cannot hold spaces.
+    """
+    strays, wanted = ids.difference(reference), reference.difference(ids)
+    if strays.empty or wanted.empty:
+        return ids
+    ours, theirs = _by_plain_form(reference.unique()), _by_plain_form(ids.unique())
+    changes = {theirs[key]: ours[key] for key in sorted(theirs.keys() & ours.keys()) if theirs[key] != ours[key]}
+    if changes:
+        examples = listing((f"{old} as {new}" for old, new in changes.items()), most=3)
+        note(f"{what}: matched ids that differ only in zeros or spaces: {examples}.")
+    return ids.map(lambda value: changes.get(value, value))
+
+
+def _by_plain_form(ids: pd.Index) -> dict[str, str]:
+    plain = pd.Index([re.sub(r"^0*(\d+)(\.0+)?$", r"\1", re.sub(r"\s", "_", value)) for value in ids])
+    alone = ~plain.duplicated(keep=False)
+    return dict(zip(plain[alone], ids[alone], strict=True))
+
+
+def require_same(ids: pd.Index, reference: pd.Index, what: str, other: str) -> None:
+    """Refuse two sets of ids that differ, listing the differences both ways."""
+    sides = [(ids.difference(reference), what, other), (reference.difference(ids), other, what)]
+    faults = [f"{counted(only, 'id')} in {here} but not in {there}" for only, here, there in sides if len(only)]
+    if faults:
+        raise InputError(f"Unmatched ids: {'; '.join(faults)}. Correct the ids, or remove those areas.")
+
+
+def aligned(values: Labelled, ids: pd.Index, what: str, other: str = "the panel") -> Labelled:
+    """The rows of `values` in the order of `ids`. Every id must be on both sides."""
+    if not isinstance(values, pd.Series | pd.DataFrame):
+        raise InputError(f"{what} must be a pandas Series or DataFrame indexed by area id.")
+    if values.index.equals(ids):
+        return values.set_axis(ids).copy()
+    own = respell(unique_ids(values.index, what), ids, what)
+    require_same(own, ids, what, other)
+    return values.set_axis(own).reindex(ids)

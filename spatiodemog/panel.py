@@ -1,0 +1,301 @@
+"""The panel: areas by dates, valid once built."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .ids import aligned, as_text, unique_ids
+from .messages import InputError, counted, listing, note
+from .space import Space
+
+WHOLE_AREA = "all"
+
+
+class Panel:
+    """Population counts for a fixed set of areas at two or more dates.
+
+    Most users call `read_panel`. Every argument here is indexed by area id; ids become text, are matched by
+    value and are sorted, so the order of rows never matters.
+
+    Parameters
+    ----------
+    population
+        One row per area and one column per year. Years need not be evenly spaced.
+    geometry
+        Polygons or points.
+    parent
+        The larger unit that holds each area, such as its county.
+    names
+        Names to show beside the ids.
+    covariates
+        For each name, a Series if it does not change, or a DataFrame with one column per year.
+    outlines
+        Polygons to draw as context on maps. By default, the dissolved parents.
+    label
+        What the data are, printed on summaries and maps.
+
+    Examples
+    --------
+    >>> counts = pd.DataFrame({1990: [120, 80], 2000: [150, 75], 2010: [170, 70]}, index=["a", "b"])
+    >>> Panel(counts).until(2000).years
+    (1990, 2000)
+    """
+
+    def __init__(
+        self,
+        population: pd.DataFrame,
+        *,
+        geometry: gpd.GeoSeries | None = None,
+        parent: pd.Series | None = None,
+        names: pd.Series | None = None,
+        covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
+        outlines: gpd.GeoSeries | None = None,
+        label: str = "",
+    ) -> None:
+        self._population = _checked_counts(population)
+        ids = self.ids
+        self._space = None if geometry is None else Space(aligned(geometry.geometry, ids, "the geometry"))
+        self._parent = None if parent is None else _checked_parent(parent, ids)
+        self._names = None if names is None else _as_text(aligned(names, ids, "the names")).rename("name")
+        self._covariates = {
+            name.lower(): _as_numbers(aligned(values, ids, f"covariate {name!r}"))
+            for name, values in (covariates or {}).items()
+        }
+        if len(self._covariates) < len(covariates or {}):
+            raise InputError(f"Two of the covariates {listing(covariates or {})} differ only in case. Rename one.")
+        self._outlines = outlines
+        self.label = label
+
+    @property
+    def ids(self) -> pd.Index:
+        return self._population.index
+
+    @property
+    def years(self) -> tuple[float, ...]:
+        return tuple(as_year(year) for year in self._population.columns)
+
+    @property
+    def population(self) -> pd.DataFrame:
+        """Counts, by id and year."""
+        return self._population.copy()
+
+    @property
+    def geometry(self) -> gpd.GeoSeries | None:
+        return None if self._space is None else self._space.geometry.copy()
+
+    @property
+    def parent(self) -> pd.Series | None:
+        return None if self._parent is None else self._parent.copy()
+
+    @property
+    def names(self) -> pd.Series | None:
+        return None if self._names is None else self._names.copy()
+
+    @property
+    def outlines(self) -> gpd.GeoSeries | None:
+        return None if self._outlines is None else self._outlines.copy()
+
+    @property
+    def covariates(self) -> dict[str, pd.Series | pd.DataFrame]:
+        """The covariates that were given; `covariate` also derives population and density."""
+        return {name: values.copy() for name, values in self._covariates.items()}
+
+    def __len__(self) -> int:
+        return len(self._population)
+
+    def __repr__(self) -> str:
+        kind = "areas" if self._space is None else "points" if self._space.is_points else "polygons"
+        within = "" if self._parent is None else f" in {self._parent.nunique():,} parents"
+        text = f"{self.label or 'Panel'}: {len(self):,} {kind}{within}; counts for {listing(self.years, 14)}"
+        return f"{text}; covariates {listing(self._covariates)}" if self._covariates else text
+
+    def until(self, year: float) -> Panel:
+        """The panel as it was known in `year`: every count and covariate dated later is gone."""
+        past = copy.copy(self)
+        past._population = self._population[years_until(self.years, year)]
+        cut = {
+            name: values.loc[:, values.columns <= year] if values.ndim == 2 else values
+            for name, values in self._covariates.items()
+        }
+        past._covariates = {name: values for name, values in cut.items() if not values.empty}
+        return past
+
+    def subset(self, ids: Iterable[object] | None = None, years: Iterable[float] | None = None) -> Panel:
+        """Some of the areas, some of the censuses, or both."""
+        rows = self.ids if ids is None else as_text(list(ids)).unique()
+        if len(unknown := rows.difference(self.ids)):
+            raise InputError(f"The panel does not hold {counted(unknown, 'id')}. Choose from panel.ids.")
+        columns = list(self.years) if years is None else chosen_years(self.years, years)
+        return Panel(
+            self._population.loc[rows, columns],
+            geometry=None if self._space is None else self._space.geometry.loc[rows],
+            parent=None if self._parent is None else self._parent.loc[rows],
+            names=None if self._names is None else self._names.loc[rows],
+            covariates={name: values.loc[rows] for name, values in self._covariates.items()},
+            outlines=self._outlines,
+            label=self.label,
+        )
+
+    def growth(self, start: float | None = None, end: float | None = None) -> pd.Series:
+        """ln(P_end / P_start). By default `end` is the last census and `start` the one before `end`."""
+        start, end = self._period(start, end)
+        counts = self._population[[start, end]]
+        for year in (start, end):
+            if (empty := counts[year] == 0).any():
+                raise InputError(
+                    f"Log growth needs counts above zero, but in {year} nobody lives in "
+                    f"{counted(self._describe(self.ids[empty]))}. Merge them with a neighbour, remove them, "
+                    "or forecast with model1, which takes zeros."
+                )
+        return np.log(counts[end] / counts[start]).rename(f"growth {start}-{end}")
+
+    def covariate(self, name: str, year: float) -> pd.Series:
+        """A covariate as known in `year`: its value then or, with a warning, its latest earlier value.
+
+        ``population`` is always there, and ``density`` (people per square mile) where there are polygons.
+        Names are matched in any letter case.
+        """
+        name = name.lower()
+        if self._derives(name):
+            return self._derive(name, self._population[chosen_years(self.years, [year])[0]])
+        if name not in self._covariates:
+            raise InputError(self._no_covariate(name))
+        values = self._covariates[name]
+        if values.ndim == 2:
+            known = values.columns[values.columns <= year]
+            if known.empty:
+                raise InputError(
+                    f"Covariate {name!r} is needed for {year} but starts in {values.columns[0]}. "
+                    f"Add its {year} values, or leave it out."
+                )
+            if known[-1] != year:
+                note(f"Covariate {name!r} has no values for {year}; those of {known[-1]} are used.")
+            values = values[known[-1]]
+        return values.rename(name).copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per area, in the wide layout that `read_panel` reads; a GeoDataFrame if there is geometry."""
+        columns = {"name": self._names, "parent": self._parent}
+        for name, values in {"pop": self._population, **self._covariates}.items():
+            dated = values.ndim == 2
+            columns |= {f"{name}{as_year(year)}": values[year] for year in values} if dated else {name: values}
+        frame = pd.DataFrame({name: values for name, values in columns.items() if values is not None})
+        return frame if self._space is None else gpd.GeoDataFrame(frame, geometry=self._space.geometry)
+
+    # The rest serves the package's own modules.
+
+    def _period(self, start: float | None, end: float | None) -> tuple[float, float]:
+        end = self.years[-1] if end is None else chosen_years(self.years, [end])[0]
+        start = years_until(self.years, end)[-2] if start is None else chosen_years(self.years, [start])[0]
+        if start >= end:
+            raise InputError(f"A period must start before it ends; {start} to {end} does not.")
+        return start, end
+
+    def _located(self, purpose: str) -> Space:
+        if self._space is None:
+            raise InputError(
+                f"The data have no geometry, and {purpose} cannot do without. "
+                "Read a boundary file, or add lon and lat columns."
+            )
+        return self._space
+
+    def _titled(self, title: str) -> str:
+        """The title, led by what the data are, so that simulated data always say so."""
+        return f"{self.label}: {title}" if self.label else title[:1].upper() + title[1:]
+
+    def _groups(self) -> pd.Series:
+        """Each area's parent; without parents, the study area is the one parent."""
+        return pd.Series(WHOLE_AREA, index=self.ids, name="parent") if self._parent is None else self._parent
+
+    def _describe(self, ids: Iterable[str]) -> list[str]:
+        """Ids with their names, for messages."""
+        names = {} if self._names is None else self._names
+        return [f"{id} {names[id]}" if names.get(id, "") not in ("", id) else id for id in ids]
+
+    def _derives(self, name: str) -> bool:
+        """Whether a covariate follows from the counts. A column of the same name takes precedence."""
+        polygons = self._space is not None and not self._space.is_points
+        name = name.lower()
+        return name not in self._covariates and (name == "population" or (name == "density" and polygons))
+
+    def _derive(self, name: str, population: pd.Series) -> pd.Series:
+        per = 1.0 if name.lower() == "population" else self._located("density").square_miles
+        return (population / per).rename(name)
+
+    def _no_covariate(self, name: str) -> str:
+        if name == "density":
+            return "Density needs polygons. Add density columns of your own, or use log(population)."
+        known = [*self._covariates, *filter(self._derives, ["population", "density"])]
+        return f"There is no numeric covariate {name!r} up to {self.years[-1]}. Choose from {listing(known, 30)}."
+
+
+def as_year(value: object) -> float:
+    """A date in years: an int where it is whole."""
+    try:
+        year = float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        year = np.nan
+    if not np.isfinite(year):
+        raise InputError(f"{value!r} is not a year. Write years as numbers, such as 1990.")
+    return int(year) if year.is_integer() else year
+
+
+def years_until(years: Iterable[float], last: float) -> list[float]:
+    """The years up to `last`, of which there must be two."""
+    years = sorted(years)
+    past = [year for year in years if year <= last]
+    if len(past) < 2:
+        raise InputError(
+            f"Two censuses are needed up to {last}, but the counts are for {listing(years, 14)}. Choose a later year."
+        )
+    return past
+
+
+def chosen_years(years: Iterable[float], wanted: Iterable[float]) -> list[float]:
+    """The wanted years, all of which must be among `years`."""
+    years, wanted = list(years), sorted({as_year(year) for year in wanted})
+    if absent := [year for year in wanted if year not in years]:
+        raise InputError(f"There are no counts for {listing(absent)}. Choose from {listing(years, 30)}.")
+    return wanted
+
+
+def _as_text(values: pd.Series) -> pd.Series:
+    return pd.Series(as_text(values), index=values.index, name=values.name)
+
+
+def _as_numbers(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+    if values.ndim == 1:
+        return pd.to_numeric(values, errors="coerce").astype(float)
+    years = pd.Index([as_year(year) for year in values.columns], name="year")
+    if years.has_duplicates:
+        raise InputError(f"There are two columns for {listing(years[years.duplicated()])}. Keep one.")
+    return values.set_axis(years, axis=1).apply(_as_numbers).sort_index(axis=1)
+
+
+def _checked_counts(population: pd.DataFrame) -> pd.DataFrame:
+    if len(population) == 0:
+        raise InputError("There are no areas. Give one row of counts per area.")
+    if population.shape[1] < 2:
+        found = listing(population.columns) or "none"
+        raise InputError(f"Counts are needed for at least two years (found: {found}). Add another census.")
+    counts = _as_numbers(population.set_axis(unique_ids(population.index, "The counts")).sort_index())
+    for fault, rows, remedy in (
+        ("missing", ~np.isfinite(counts), "Fill them in, remove those areas, or choose other years with --years."),
+        ("negative", counts < 0, "Correct them; if the value is a code for missing data, remove those areas."),
+    ):
+        if rows.any(axis=None):
+            where = (f"{year} for {counted(counts.index[rows[year]])}" for year in rows if rows[year].any())
+            raise InputError(f"Counts are {fault} in {listing(where, 3)}. {remedy}")
+    return counts
+
+
+def _checked_parent(parent: pd.Series, ids: pd.Index) -> pd.Series:
+    parent = _as_text(aligned(parent, ids, "the parents"))
+    if (orphans := parent == "").any():
+        raise InputError(f"No parent is given for {counted(ids[orphans])}. Fill it in, or name no parent column.")
+    return parent.rename("parent" if parent.name is None else parent.name)

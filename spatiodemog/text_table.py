@@ -1,0 +1,101 @@
+"""A table of ready-made text, laid out for the terminal, Markdown, LaTeX or HTML."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Row = list[str]
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    "*": "{*}",
+    "[": "{[}",
+    "]": "{]}",
+    "²": "$^2$",
+} | {sign: "\\" + sign for sign in "&%$#_{}"}
+
+
+@dataclass(frozen=True, repr=False)
+class TextTable:
+    """`sections` are blocks of rows, with a rule between them. The first column holds the labels."""
+
+    title: str
+    header: Row
+    sections: list[list[Row]]
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        widths = self._widths(str)
+        rule = "-" * (sum(widths) + 3 * (len(widths) - 1))
+        lines = [self.title, rule]
+        for section in [[self.header], *self.sections]:
+            lines += [*("   ".join(_padded(row, widths)).rstrip() for row in section), rule]
+        return "\n".join([*lines, *self.notes])
+
+    def to_markdown(self) -> str:
+        widths = [max(width, 3) for width in self._widths(_markdown)]
+        header, *rows = (_padded([_markdown(cell) for cell in row], widths) for row in self._rows())
+        rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])
+        return "\n\n".join([f"**{_markdown(self.title)}**", table, *map(_markdown, self.notes)]) + "\n"
+
+    def to_latex(self) -> str:
+        """A ``table`` environment. It needs the booktabs package."""
+
+        def block(rows: list[Row]) -> str:
+            return "\n".join(
+                " & ".join(re.sub(r"^-(?=\d)", "$-$", _latex(cell)) for cell in row) + r" \\" for row in rows
+            )
+
+        return "\n".join(
+            [
+                r"\begin{table}",
+                r"\centering",
+                rf"\caption{{{_latex(self.title)}}}",
+                rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
+                r"\toprule",
+                "\n\\midrule\n".join(block(section) for section in [[self.header], *self.sections]),
+                r"\bottomrule",
+                r"\end{tabular}",
+                *(rf"\par{{\footnotesize {_latex(note)}}}" for note in self.notes),
+                "\\end{table}\n",
+            ]
+        )
+
+    def to_html(self) -> str:
+        def block(rows: list[Row], tag: str, cell_tag: str) -> str:
+            lines = ("".join(f"<{cell_tag}>{html.escape(cell)}</{cell_tag}>" for cell in row) for row in rows)
+            return f"<{tag}>{''.join(f'<tr>{line}</tr>' for line in lines)}</{tag}>"
+
+        body = block([self.header], "thead", "th") + "".join(block(rows, "tbody", "td") for rows in self.sections)
+        notes = "".join(f"<p><small>{html.escape(note)}</small></p>" for note in self.notes)
+        return f"<table><caption>{html.escape(self.title)}</caption>{body}</table>{notes}"
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def _rows(self) -> list[Row]:
+        return [self.header, *(row for section in self.sections for row in section)]
+
+    def _widths(self, render: Callable[[str], str]) -> list[int]:
+        return [max(len(render(cell)) for cell in column) for column in zip(*self._rows(), strict=True)]
+
+
+def _padded(row: Row, widths: list[int]) -> Row:
+    return [row[0].ljust(widths[0]), *(cell.rjust(width) for cell, width in zip(row[1:], widths[1:], strict=True))]
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"[\\`*|\[\]]|<(?=[^\s\d=.-])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
