@@ -1,0 +1,1 @@
+"""Spatial weights: who neighbours whom, and how strongly."""

@@ -1,0 +1,195 @@
+"""The weights matrix, labelled by area id."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..ids import Labelled, aligned, unique_ids
+from ..messages import InputError, counted, note
+from ..panel import Panel
+from ..space import Space
+from .spec import build_matrix, parse
+
+if TYPE_CHECKING:
+    from libpysal.graph import Graph
+    from libpysal.weights import W
+
+
+class Weights:
+    """Area ids and one sparse matrix, whose row *i* holds the weights of the neighbours of area *i*.
+
+    Weights are stored as built. Models and statistics scale each row to sum to one.
+
+    An *island* is an area without neighbours. It stays in the data with an empty row, as in PySAL, and is
+    named in a warning. Where a model needs its neighbours' mean, its own value stands in.
+
+    Examples
+    --------
+    >>> import spatiodemog as sd
+    >>> weights = sd.Weights.build(sd.datasets.michigan(), "knn:2")
+    >>> weights.neighbors("Houghton").index.tolist()
+    ['Hancock', 'Laurium']
+    """
+
+    def __init__(self, ids: Iterable[object], matrix: Any, name: str = "custom") -> None:
+        labels = unique_ids(ids, "The weights")
+        links = sparse.csr_array(matrix, dtype=float, copy=True)
+        if links.shape != (len(labels), len(labels)):
+            raise InputError(f"A matrix of shape {links.shape} does not fit {len(labels)} ids. Give one per row.")
+        links.sum_duplicates()
+        rows = np.repeat(np.arange(len(labels)), np.diff(links.indptr))
+        if (bad := ~np.isfinite(links.data) | (links.data < 0)).any():
+            raise InputError(
+                f"Weights are negative or missing for {counted(labels[np.unique(rows[bad])])}. Correct them."
+            )
+        if (own := (links.indices == rows) & (links.data > 0)).any():
+            note(f"No area is its own neighbour: left out the self-weights of {counted(labels[rows[own]])}.")
+            links.data[own] = 0
+        links.eliminate_zeros()
+        if not labels.is_monotonic_increasing:
+            order = labels.argsort()
+            labels, links = labels[order], links[order][:, order]
+            links.sort_indices()
+        self._ids, self._links, self._name = labels, links, name
+
+    @classmethod
+    def build(cls, areas: Panel | gpd.GeoSeries | gpd.GeoDataFrame, spec: str = "knn:7") -> Weights:
+        """Build weights from their text form. A GeoSeries or GeoDataFrame must be indexed by id.
+
+        ======================  ======================================================================
+        ``knn:7``               the 7 nearest centroids; ties go to the lower id
+        ``queen``, ``rook``     a shared point, or a shared stretch of border; points use Voronoi cells
+        ``queen:2``             up to two steps away; ``queen:2:only`` is the second ring alone
+        ``band:20km``           within a distance (m, km or mi); ``band`` is the least without islands
+        ``idw:20km:2``          inverse distance within a band, to a power (1 by default)
+        ``kernel:12:bisquare``  a kernel (triangular by default) over 12 neighbours, or over a distance
+        ``delaunay``            the edges of the Delaunay triangles of the centroids
+        ======================  ======================================================================
+        """
+        rule = parse(spec)
+        if isinstance(areas, Panel):
+            space = areas._located("spatial weights")
+        else:
+            space = Space(areas.geometry.set_axis(unique_ids(areas.index, "The layer")).sort_index())
+        weights = cls(space.geometry.index, build_matrix(rule, space), rule.text)
+        weights._name_islands(areas if isinstance(areas, Panel) else None)
+        return weights
+
+    @classmethod
+    def from_libpysal(cls, graph: Graph | W) -> Weights:
+        """Convert a libpysal `Graph` or `W`, whose ids must be the areas' ids."""
+        return cls(graph.id_order if hasattr(graph, "id_order") else graph.unique_ids, graph.sparse, "libpysal")
+
+    def to_graph(self) -> Graph:
+        """These weights as a libpysal `Graph`."""
+        from libpysal.graph import Graph
+
+        return Graph.from_sparse(self.sparse, ids=self._ids.tolist())
+
+    def to_w(self) -> W:
+        """These weights as a libpysal `W`."""
+        from libpysal.weights import W
+
+        ids, cuts = self._ids.tolist(), self._links.indptr[1:-1]
+        neighbors = np.split(self._ids.to_numpy()[self._links.indices], cuts)
+        strengths = np.split(self._links.data, cuts)
+        return W(
+            {id: row.tolist() for id, row in zip(ids, neighbors, strict=True)},
+            {id: row.tolist() for id, row in zip(ids, strengths, strict=True)},
+            id_order=ids,
+            silence_warnings=True,
+        )
+
+    @property
+    def ids(self) -> pd.Index:
+        return self._ids
+
+    @property
+    def name(self) -> str:
+        """The text form, or where the weights came from."""
+        return self._name
+
+    @property
+    def sparse(self) -> sparse.csr_array:
+        """A copy of the matrix, in the order of `ids`."""
+        return self._links.copy()
+
+    @property
+    def cardinalities(self) -> pd.Series:
+        """The number of neighbours of each area."""
+        return pd.Series(np.diff(self._links.indptr), index=self._ids, name="neighbors")
+
+    @property
+    def islands(self) -> pd.Index:
+        return self._ids[self.cardinalities == 0]
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __repr__(self) -> str:
+        return f"Weights {self._name}: {len(self):,} areas, {self._links.nnz:,} links, {len(self.islands)} islands"
+
+    def neighbors(self, id: str) -> pd.Series:
+        """The weights of one area's neighbours, by their ids."""
+        if id not in self._ids:
+            raise InputError(f"The weights do not hold the id {id!r}. Ids are text; choose from weights.ids.")
+        row = self._links[[self._ids.get_loc(id)]]
+        return pd.Series(row.data, index=self._ids[row.indices], name="weight")
+
+    def standardized(self) -> Weights:
+        """The same links, with each row scaled to sum to one."""
+        links = self.sparse
+        links.data /= np.repeat(links.sum(axis=1), np.diff(links.indptr))
+        return Weights(self._ids, links, self._name)
+
+    def lag(self, values: Labelled) -> Labelled:
+        """The weighted mean of each area's neighbours. An island gets its own value."""
+        result = aligned(values, self._ids, "the values", "the weights").astype(float)
+        totals = self._links.sum(axis=1)
+        linked = totals > 0
+        result.loc[linked] = ((self._links @ result.to_numpy())[linked].T / totals[linked]).T
+        return result
+
+    def describe(self) -> dict[str, float]:
+        """Counts of links, neighbours, islands and connected components."""
+        counts = self.cardinalities
+        return {
+            "links": self._links.nnz,
+            "min_neighbors": int(counts.min()),
+            "mean_neighbors": float(counts.mean()),
+            "max_neighbors": int(counts.max()),
+            "islands": len(self.islands),
+            "components": connected_components(self._links, directed=False)[0],
+        }
+
+    def _name_islands(self, panel: Panel | None) -> None:
+        islands = self.islands
+        if len(islands) == len(self):
+            raise InputError(f"Weights {self._name} link no areas at all. Use a wider distance, or knn weights.")
+        if len(islands):
+            note(
+                f"Weights {self._name} leave {counted(panel._describe(islands) if panel else islands)} without "
+                "neighbours. In a model, an island's own value stands in for its neighbours' mean."
+            )
+
+
+def weights_for(panel: Panel, weights: str | Weights | Graph | W) -> Weights:
+    """Weights given in any accepted form, under the ids of the panel."""
+    if isinstance(weights, str):
+        return Weights.build(panel, weights)
+    if not isinstance(weights, Weights):
+        if not hasattr(weights, "sparse"):
+            raise InputError("Weights must be text such as 'knn:7', a Weights, or a libpysal Graph or W.")
+        weights = Weights.from_libpysal(weights)
+    if not weights.ids.equals(panel.ids):
+        rows = aligned(pd.Series(np.arange(len(weights)), index=weights.ids), panel.ids, "the weights").to_numpy()
+        weights = Weights(panel.ids, weights.sparse[rows][:, rows], weights.name)
+    weights._name_islands(panel)
+    return weights

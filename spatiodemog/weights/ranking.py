@@ -1,0 +1,91 @@
+"""Rank candidate weights by the spatial autocorrelation they find, as Chi and Voss chose theirs."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..diagnostics import moran
+from ..messages import InputError, InputWarning, note
+from ..panel import Panel
+from ..text_table import TextTable
+from .distance import nearest
+from .matrix import Weights, weights_for
+
+_NEIGHBORS = (*range(1, 16), 20, 25, 30)
+_BAND_REACH = (4, 8, 16, 32)
+_KERNEL_REACH = (5, 10, 20)
+
+
+def rank_weights(
+    panel: Panel, candidates: Iterable[str | Weights] | None = None, values: pd.Series | None = None
+) -> pd.DataFrame:
+    """Candidate weights, highest Moran's I first, with their numbers of links and islands.
+
+    `values` is the last period's growth by default. The 40 default `candidates` are nearest neighbours (1 to
+    15, 20, 25 and 30), queen and rook to order 3, Delaunay, four distance bands, inverse distance and its
+    square in each band, and three kernels. The bands are the median distances to the 4th, 8th, 16th and 32nd
+    neighbour. Those that do not fit a small panel are left out.
+
+    >>> import spatiodemog as sd
+    >>> ranking = rank_weights(sd.datasets.michigan(), ["knn:4", "queen", "band:100km"])
+    >>> ranking["rank"].tolist()
+    [1, 2, 3]
+    """
+    values = panel.growth() if values is None else values
+    rows, stranding = [], []
+    for candidate in default_candidates(panel) if candidates is None else candidates:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InputWarning)
+                weights = weights_for(panel, candidate)
+        except InputError as error:
+            if candidates is not None:
+                raise
+            note(f"Left {candidate} out of the ranking. {error}")
+            continue
+        rows.append({"weights": weights.name, **moran(values, weights), **weights.describe()})
+        if len(weights.islands):
+            stranding.append(weights.name)
+    if not rows:
+        raise InputError("There are no weights to rank. Name some candidates, such as knn:4 and queen.")
+    if stranding:
+        note(f"{len(stranding)} of the candidates leave some areas without neighbours; see the islands column.")
+    table = pd.DataFrame(rows).sort_values("moran_i", ascending=False, kind="stable").set_index("weights")
+    table.insert(0, "rank", range(1, len(table) + 1))
+    return table
+
+
+def ranking_text(ranking: pd.DataFrame, panel: Panel, top: int = 10) -> TextTable:
+    """The head of a ranking on the last period's growth, for reading."""
+    rows = [
+        [
+            f"{row['rank']:.0f}. {name}",
+            f"{row['moran_i']:.4f}",
+            f"{row['z']:.1f}",
+            f"{row['mean_neighbors']:.1f}",
+            f"{row['islands']:.0f}",
+        ]
+        for name, row in ranking.head(top).iterrows()
+    ]
+    title = panel._titled(f"weights ranked by Moran's I of growth {panel.years[-2]}-{panel.years[-1]}")
+    notes = [f"The first {top} of {len(ranking)} candidates."] if len(ranking) > top else []
+    return TextTable(title, ["", "Moran's I", "z", "Mean neighbours", "Islands"], [rows], notes)
+
+
+def default_candidates(panel: Panel) -> list[str]:
+    space, others = panel._located("spatial weights"), len(panel) - 1
+    specs = [f"knn:{k}" for k in _NEIGHBORS if k < others]
+    specs += [kind + order for kind in ("queen", "rook") for order in ("", ":2", ":3")]
+    specs += ["delaunay", *(f"kernel:{k}" for k in _KERNEL_REACH if k < others)]
+    reach = [k for k in _BAND_REACH if k < others]
+    if reach and space.has_units:
+        medians = np.median(nearest(space, reach[-1])[1], axis=0)
+        lengths = [
+            np.format_float_positional(medians[k - 1] / 1000, precision=2, fractional=False, trim="-") for k in reach
+        ]
+        specs += [form.format(km) for km in dict.fromkeys(lengths) for form in ("band:{}km", "idw:{}km", "idw:{}km:2")]
+    return specs
