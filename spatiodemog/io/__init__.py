@@ -1,0 +1,1 @@
+"""Users' files to panels, totals and weights; results to files."""

@@ -1,0 +1,45 @@
+"""Read the parent totals that a forecast is controlled to."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ..messages import InputError, listing
+from ..panel import WHOLE_AREA
+from .files import PathLike, read_frame
+from .layout import COUNT, interpret, is_count, numbers, tidy
+
+
+def read_totals(
+    source: PathLike | pd.DataFrame, *, parent: str | None = None, encoding: str | None = None
+) -> pd.DataFrame | pd.Series:
+    """Read projected totals for `Forecast.control`, as a frame of parents by years.
+
+    The table is wide (``parent, pop2000, pop2010``) or long (``parent, year, population``). With a
+    ``population`` column and no year, the result is a Series, which stands for the forecast's last year.
+    Without a column of parents, the totals are those of the whole study area.
+
+    The parents are in the column named by `parent` if the table has it, else in ``parent`` or ``id``, else in
+    the only column that is neither year nor count.
+
+    >>> table = pd.DataFrame({"county": ["A", "B"], "year": 2030, "population": [900, 400]})
+    >>> read_totals(table).to_dict()
+    {2030: {'A': 900.0, 'B': 400.0}}
+    """
+    what = "the totals" if isinstance(source, pd.DataFrame) else str(source)
+    frame = tidy(source if isinstance(source, pd.DataFrame) else read_frame(source, encoding=encoding), what)
+    others = [name for name in frame.columns if name != "year" and not is_count(name)]
+    keys = [name for name in ((parent or "").lower(), "parent", "id") if name in others][:1] or others
+    if len(keys) > 1:
+        raise InputError(f"{what}: which of {listing(others)} holds the parents? Name that column 'parent'.")
+    if not keys:
+        frame, keys = frame.assign(parent=WHOLE_AREA), ["parent"]
+    found = interpret(frame, keys[0], [], what)
+    if years := found.years(COUNT):
+        return pd.DataFrame({year: numbers(found.values[COUNT, year]) for year in years}).rename_axis("parent")
+    if (COUNT, None) in found.values:
+        return numbers(found.values[COUNT, None]).rename(COUNT).rename_axis("parent")
+    raise InputError(
+        f"{what}: no totals among the columns {listing(frame.columns)}. "
+        "Use the columns parent, year and population, or parent and pop2030."
+    )
