@@ -1,0 +1,107 @@
+"""Percent errors, their means, and Chi and Voss's classes of error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..forecast import Forecast
+from ..ids import aligned
+from ..messages import InputError, counted, listing, note
+from ..panel import Panel
+from ..text_table import TextTable
+
+# The column of `score` for each class, and its label.
+ERROR_CLASSES = {
+    "under_10": "10% or more too low",
+    "under_5": "5 to 10% too low",
+    "under_0": "under 5% too low",
+    "exact": "exact",
+    "over_0": "under 5% too high",
+    "over_5": "5 to 10% too high",
+    "over_10": "10% or more too high",
+}
+
+
+def percent_errors(forecast: Forecast, actual: Panel) -> pd.DataFrame:
+    """100 (forecast − actual) / actual, by id, for each forecast year that `actual` has a count for.
+
+    An area where nobody lives has no percent error; it is left missing, with a warning.
+    """
+    years = [year for year in forecast.years if year in actual.years]
+    if not years:
+        raise InputError(
+            f"The forecast is for {listing(forecast.years)}, but the counts are for {listing(actual.years)}. "
+            "Score it against a panel that has one of its years."
+        )
+    predicted = forecast.population[years]
+    truth = aligned(actual.population[years], predicted.index, "the counts", "the forecast")
+    if (empty := (truth == 0).any(axis=1)).any():
+        note(f"A count of zero has no percent error, so the scores leave out {counted(truth.index[empty])}.")
+    return 100 * (predicted - truth) / truth.where(truth > 0)
+
+
+def score(forecasts: Forecast | Iterable[Forecast], actual: Panel) -> pd.DataFrame:
+    """One row per forecast and year: ``n``, ``mpe``, ``mape``, and the percent of areas in each class.
+
+    MPE, the mean percent error, measures bias: below zero the forecast was too low. MAPE, the mean absolute
+    percent error, measures precision. The classes ``under_10`` to ``over_10`` are those of the paper's Table 3;
+    ``exact`` means within half a person.
+
+    >>> import spatiodemog as sd
+    >>> towns = sd.datasets.michigan()
+    >>> score(sd.NoChange().fit(towns.until(1970)).forecast(1980), towns)["mape"].round(2).item()
+    10.59
+    """
+    rows = []
+    for forecast in [forecasts] if isinstance(forecasts, Forecast) else forecasts:
+        for year, column in percent_errors(forecast, actual).items():
+            errors = column.dropna()
+            counts = aligned(actual.population[year], column.index, "the counts")[errors.index]
+            rows.append(
+                {
+                    "method": forecast.method,
+                    "adjustments": ", ".join(forecast.adjustments) or "none",
+                    "launch": forecast.launch,
+                    "year": year,
+                    "n": len(errors),
+                    "mpe": errors.mean(),
+                    "mape": errors.abs().mean(),
+                    **_class_shares(errors, counts),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def scores_text(scores: pd.DataFrame, actual: Panel) -> TextTable:
+    """The rows of `score`, for reading."""
+    sections = [
+        [
+            [
+                f"{row.method}",
+                f"{row.year}",
+                f"{row.mpe:.2f}",
+                f"{row.mape:.2f}",
+                f"{row.under_10 + row.over_10:.1f}",
+                row.adjustments,
+            ]
+            for row in rows.itertuples()
+        ]
+        for _, rows in scores.groupby("adjustments", sort=False)
+    ]
+    header = ["", "Year", "MPE", "MAPE", "Off by 10% or more", "Adjustments"]
+    notes = ["MPE and MAPE are the mean, and the mean absolute, percent error; the third figure is percent of areas."]
+    return TextTable(
+        actual._titled(f"accuracy of forecasts launched in {listing(scores['launch'].unique())}"),
+        header,
+        sections,
+        notes,
+    )
+
+
+def _class_shares(errors: pd.Series, counts: pd.Series) -> dict[str, float]:
+    size = errors.abs().round(9)  # so that an error of exactly 10% is not classed by its last binary digit
+    rank = (1 + (size >= 5) + (size >= 10)).where(size * counts / 100 >= 0.5, 0) * np.sign(errors)
+    return {name: 100 * (rank == place - 3).mean() for place, name in enumerate(ERROR_CLASSES)}

@@ -1,0 +1,1 @@
+"""Forecasting methods. A model holds settings; `fit` gives a `Fit`, and that gives forecasts."""

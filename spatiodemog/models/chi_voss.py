@@ -1,0 +1,146 @@
+"""Chi and Voss's regression Models 2, 3 and 4: their settings, and the choice of their terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
+
+from ..expressions import split_terms
+from ..messages import InputError, listing
+from ..panel import Panel
+from ..weights.matrix import Weights, weights_for
+from ..weights.spec import parse
+from .least_squares import eliminate
+from .regression import RegressionFit
+from .terms import GROWTH, INTERCEPT, lagged, regressors
+
+if TYPE_CHECKING:
+    from libpysal.graph import Graph
+    from libpysal.weights import W
+
+# The paper stops at "four or five" variables, previous growth among them.
+_MOST_SELECTED = 4
+
+
+@dataclass(frozen=True)
+class ChiVoss:
+    """A regression of growth on what was known one census earlier, so that it can be run forward.
+
+    With g(t) = ln(P(t) / P(t−1)):
+
+    - Model 2: g(t) = a g(t−1) + X(t−1) b
+    - Model 3 adds the neighbours' previous growth, W g(t−1)
+    - Model 4 also adds a neighbour characteristic, W x(t−1)
+
+    It is fitted to the last three censuses. If they are unevenly spaced, previous growth is scaled to the
+    length of the last interval.
+
+    Parameters
+    ----------
+    model
+        2, 3 or 4.
+    covariates
+        Expressions such as ``"sqrt(old)"``, used as given. By default ``log(density)`` where there are
+        polygons, and none otherwise.
+    lag_covariates
+        Model 4's neighbour characteristics. By default one is chosen as in the paper: the neighbours' means
+        of all covariates go in, and the weakest goes out until one is left.
+    weights
+        A text form such as ``"queen"``, a `Weights`, or a libpysal `Graph` or `W`. Model 2 uses them only for
+        diagnostics.
+    select
+        Run the paper's backward elimination on Model 2's terms: drop the weakest covariate until at most four
+        are left and all have p < 0.05. Previous growth always stays. Of `lag_covariates`, one is kept.
+    intercept
+        Add a constant. The paper does not, because overall growth changes from decade to decade.
+    robust
+        Use standard errors that allow for unequal variance (HC1), also in the elimination.
+
+    Examples
+    --------
+    >>> import spatiodemog as sd
+    >>> fit = ChiVoss(4, covariates=["log(population)"]).fit(sd.datasets.michigan())
+    >>> fit.coefficients.index.tolist()
+    ['previous_growth', 'log(population)', 'W(previous_growth)', 'W(log(population))']
+    """
+
+    model: int
+    _: KW_ONLY
+    covariates: Sequence[str] | None = None
+    lag_covariates: Sequence[str] | None = None
+    weights: str | Weights | Graph | W = "knn:7"
+    select: bool = False
+    intercept: bool = False
+    robust: bool = False
+
+    def __post_init__(self) -> None:
+        if self.model not in (2, 3, 4):
+            raise InputError(f"The regression models are 2, 3 and 4, not {self.model!r}. Model 1 is VossKale (model1).")
+        for option in ("covariates", "lag_covariates"):
+            if (given := getattr(self, option)) is not None:
+                object.__setattr__(self, option, _terms(given))
+        if self.lag_covariates and self.model != 4:
+            raise InputError(
+                f"Model {self.model} has no neighbour characteristics. Use Model 4, or name no lag covariates."
+            )
+        if isinstance(self.weights, str):
+            parse(self.weights)
+
+    @property
+    def name(self) -> str:
+        return f"model{self.model}"
+
+    def fit(self, panel: Panel) -> RegressionFit:
+        if len(panel.years) < 3:
+            raise InputError(
+                f"Model {self.model} needs three censuses, but there are only {listing(panel.years)}. "
+                "Add an earlier one, or use model1."
+            )
+        covariates = self._covariates_for(panel)
+        choices = [lagged(term) for term in self._lag_choices(panel)]
+        if self.model == 4 and not choices:
+            raise InputError(
+                "Model 4 needs a covariate for its neighbour characteristic. "
+                'Name one, such as --covariates "log(population)", or use Model 3.'
+            )
+        weights = None if self.model == 2 else weights_for(panel, self.weights)
+        own = [*([INTERCEPT] if self.intercept else []), GROWTH, *covariates]
+        spatial = [] if self.model == 2 else [lagged(GROWTH)]
+
+        first, middle, last = panel.years[-3:]
+        previous = panel.growth(first, middle) * (last - middle) / (middle - first)
+        y = panel.growth(middle, last)
+        x = regressors([*own, *spatial, *choices], panel, middle, panel.population[middle], previous, weights)
+
+        dropped = eliminate(y, x[own], covariates, self.robust, least=0, most=_MOST_SELECTED) if self.select else {}
+        if self.lag_covariates is None:
+            # Neighbour characteristics come from the covariates that survive, if any do.
+            choices = [term for term in choices if term not in map(lagged, dropped)] or choices
+        x = x[[*own, *spatial, *choices]].drop(columns=list(dropped))
+        if self.lag_covariates is None or self.select:
+            dropped |= eliminate(y, x, choices, self.robust, least=1, most=1)
+        return RegressionFit(self, panel, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
+
+    def _covariates_for(self, panel: Panel) -> Sequence[str]:
+        if self.covariates is not None:
+            return self.covariates
+        return ["log(density)"] if panel._space is not None and not panel._space.is_points else []
+
+    def _lag_choices(self, panel: Panel) -> Sequence[str]:
+        """What Model 4 may take its neighbour characteristic from."""
+        if self.model != 4:
+            return []
+        return self._covariates_for(panel) if self.lag_covariates is None else self.lag_covariates
+
+
+def _terms(given: Sequence[str]) -> tuple[str, ...]:
+    terms = tuple(split_terms(given) if isinstance(given, str) else (term.strip() for term in given))
+    if repeats := sorted({term for term in terms if terms.count(term) > 1}):
+        raise InputError(f"{listing(repeats)} is named twice, and the two columns would be collinear. Name it once.")
+    if own := [term for term in terms if term in (GROWTH, INTERCEPT) or term.startswith("W(")]:
+        raise InputError(
+            f"{listing(own)} cannot be named as a covariate. Previous growth is always included; "
+            "use --intercept for a constant and --lag-covariates for neighbours' means."
+        )
+    return terms

@@ -1,0 +1,139 @@
+"""A fitted Model 2, 3 or 4: its estimates, its diagnostics and its forecasts."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..diagnostics import residual_tests
+from ..panel import Panel
+from ..text_table import TextTable
+from ..weights.matrix import Weights, weights_for
+from .base import Fit
+from .least_squares import coefficient_table, estimate
+from .same_period import SamePeriodFit, fit_same_period
+from .summary import summary
+from .terms import regressors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .chi_voss import ChiVoss
+
+
+class RegressionFit(Fit):
+    """What `ChiVoss.fit` returns.
+
+    Past the first step, forecast growth becomes the next step's previous growth, for the area and for its
+    neighbours. Density and population follow the forecast; other covariates stay at their launch values. A
+    year inside a step gets its share of that step's log growth.
+
+    Attributes
+    ----------
+    coefficients
+        ``estimate``, ``std_error`` and ``p_value`` by term.
+    observed, fitted, residuals
+        Log growth over the last period, by id.
+    regressors
+        The columns that the model was fitted on, by id.
+    eliminated
+        The terms that backward elimination dropped, in order, with the p-value each had.
+    """
+
+    model: ChiVoss
+
+    def __init__(
+        self,
+        model: ChiVoss,
+        panel: Panel,
+        y: pd.Series,
+        x: pd.DataFrame,
+        weights: Weights | None,
+        eliminated: dict[str, float],
+    ) -> None:
+        super().__init__(model, panel)
+        result = estimate(y, x, model.robust)
+        self.observed, self.regressors = y, x
+        self.coefficients = coefficient_table(result.params, result.bse, result.pvalues)
+        self.fitted = result.fittedvalues.rename("fitted")
+        self.residuals = result.resid.rename("residual")
+        self.eliminated = pd.Series(eliminated, dtype=float, name="p_value").rename_axis("term")
+        self._model_weights = weights
+        with np.errstate(divide="ignore"):
+            self._log_likelihood = float(result.llf)
+
+    @property
+    def title(self) -> str:
+        return f"Model {self.model.model}"
+
+    @cached_property
+    def weights(self) -> Weights | None:
+        """The model's weights. Model 2 builds them only when asked, and has none without geometry."""
+        if self._model_weights is not None:
+            return self._model_weights
+        if isinstance(self.model.weights, str) and self.panel._space is None:
+            return None
+        return weights_for(self.panel, self.model.weights)
+
+    def diagnostics(self) -> pd.DataFrame:
+        """``value`` and ``p_value`` by statistic: fit first, then tests for spatial dependence left over.
+
+        R² is centred, with or without an intercept, and AIC is −2 ln L + 2k for k coefficients.
+        """
+        return self._diagnostics.copy()
+
+    def same_period(self, kind: str) -> SamePeriodFit:
+        """The same terms as a spatial ``"lag"`` or ``"error"`` model, by maximum likelihood.
+
+        These use the neighbours' growth over the period being explained, so they compare but cannot forecast.
+        """
+        return fit_same_period(self, kind, self.weights or weights_for(self.panel, self.model.weights))
+
+    def summary(self) -> TextTable:
+        """Coefficients and diagnostics, to print or to export as Markdown or LaTeX."""
+        return summary(self)
+
+    def plot_residuals(self) -> Figure:
+        """A map of the residuals."""
+        from ..viz.maps import plot_residuals
+
+        return plot_residuals(self)
+
+    @cached_property
+    def _diagnostics(self) -> pd.DataFrame:
+        y, x, residuals = self.observed.to_numpy(), self.regressors.to_numpy(), self.residuals.to_numpy()
+        n, k = x.shape
+        unexplained = residuals @ residuals / (n * y.var()) if y.var() else np.nan
+        rows = {
+            "n": (n, np.nan),
+            "r2": (1 - unexplained, np.nan),
+            "adj_r2": (1 - unexplained * (n - 1) / (n - k), np.nan),
+            "log_likelihood": (self._log_likelihood, np.nan),
+            "aic": (2 * k - 2 * self._log_likelihood, np.nan),
+        }
+        if self.weights is not None:
+            tests = residual_tests(y, x, residuals, self.weights)
+            exact = residuals @ residuals <= 1e-20 * (y @ y)  # only rounding error is left to test
+            rows |= dict.fromkeys(tests, (np.nan, np.nan)) if exact else tests
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "p_value"]).rename_axis("statistic")
+
+    def _project(self, years: list[float]) -> pd.DataFrame:
+        estimates = self.coefficients["estimate"]
+        population, growth = self.panel.population[self.launch], self.observed
+        projected = pd.DataFrame(np.inf, index=self.panel.ids, columns=years)
+        for count in range(1, self._steps_to(years[-1]) + 1):
+            growth = (
+                regressors(estimates.index, self.panel, self.launch, population, growth, self._model_weights)
+                @ estimates
+            )
+            start = self.launch + (count - 1) * self.step
+            with np.errstate(over="ignore"):
+                for year in (year for year in years if self._steps_to(year) == count):
+                    projected[year] = population * np.exp(growth * (year - start) / self.step)
+                population = population * np.exp(growth)
+            if not (np.isfinite(population) & (population > 0)).all():
+                break
+        return projected
