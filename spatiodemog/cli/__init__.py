@@ -1,0 +1,35 @@
+"""The ``spatiodemog`` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from cyclopts import CycloptsError
+
+from ..messages import InputError, InputWarning
+from .commands import app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. A mistake in the input or the options gives one message and the status 2."""
+    os.environ["MPLBACKEND"] = "agg"
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console must not fail on an area's name
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
+    except (InputError, CycloptsError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"Error: {error}. Check the path, your permissions and the free space.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"Note: {message}", file=sys.stderr)
+    return 0

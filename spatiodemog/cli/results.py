@@ -1,0 +1,85 @@
+"""The folder that a command writes, and the files of each kind of result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+import spatiodemog as sd
+
+from ..io.output import staged, write_csv
+from ..messages import InputError, note
+from ..models.regression import RegressionFit
+from ..models.same_period import SamePeriodFit
+from ..models.tables import coefficient_rows, diagnostic_rows, residual_rows
+from ..panel import Panel
+from ..text_table import TextTable
+from ..weights.ranking import ranking_text
+from .options import Output
+
+
+class Results:
+    """Writes into a scratch folder, and gathers the tables to print when all has gone well."""
+
+    def __init__(self, folder: Path, output: Output, panel: Panel) -> None:
+        self.folder, self.shown = folder, list[TextTable]()
+        self._output, self._panel = output, panel
+
+    def csv(self, name: str, table: pd.DataFrame) -> None:
+        write_csv(table, self.folder / f"{name}.csv")
+
+    def text(self, file: str, text: str) -> None:
+        (self.folder / file).write_text(text, encoding="utf-8")
+
+    def picture(self, name: str, plot: str, *arguments: Any) -> None:
+        """Draw with the package's function named `plot`; matplotlib loads only if pictures are wanted."""
+        if self._output.no_plots:
+            return
+        if self._panel._space is None:
+            note("The data have no geometry, so there are no maps.")
+            return
+        from ..viz.export import save
+
+        try:
+            save(getattr(sd, plot)(*arguments), self.folder / f"{name}.{self._output.format}")
+        except InputError as error:
+            note(f"The picture {name} was not drawn. {error}")
+
+    def fits(self, fits: Sequence[RegressionFit], comparisons: Sequence[SamePeriodFit] = ()) -> None:
+        every: list[RegressionFit | SamePeriodFit] = [*fits, *comparisons]
+        self.csv("coefficients", coefficient_rows(every))
+        self.csv("diagnostics", diagnostic_rows(every))
+        tables = [sd.summary(group) for group in (fits, comparisons) if group]
+        self.shown += tables
+        self.text("summary.md", "\n".join(table.to_markdown() for table in tables))
+        self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
+        residuals, last = residual_rows(fits), fits[-1]
+        self.csv("residuals", residuals.reset_index())
+        if (geometry := self._panel.geometry) is not None:
+            layer = gpd.GeoDataFrame(residuals, geometry=geometry).reset_index()
+            layer.to_file(self.folder / "residuals.gpkg", layer="residuals")
+        self.picture("residuals", "plot_residuals", fits)
+        left = last.residuals.rename(f"{last.title} residuals")
+        self.picture("lisa", "plot_lisa", last.panel, left, last.weights)
+        self.picture("moran", "plot_moran", last.panel, left, last.weights)
+
+    def ranking(self, ranking: pd.DataFrame, panel: Panel) -> None:
+        self.csv("weights", ranking.reset_index())
+        self.shown.append(ranking_text(ranking, panel))
+
+
+@contextmanager
+def writing(output: Output, panel: Panel) -> Iterator[Results]:
+    """Results that reach the output folder, and the screen, only if the block ends without an error."""
+    with staged(output.out) as folder:
+        results = Results(folder, output, panel)
+        yield results
+        names = sorted(file.name for file in folder.iterdir())
+    for table in results.shown:
+        print(table, end="\n\n")
+    print(f"Wrote to {output.out}: {', '.join(names)}")

@@ -1,0 +1,1 @@
+"""Each paper as a short program on the public API."""

@@ -1,0 +1,96 @@
+"""Chi and Voss's experiment: fit at a launch, forecast ten years, adjust, and compare with the census."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..forecast import Forecast
+from ..messages import InputError, listing, note
+from ..models.chi_voss import ChiVoss
+from ..models.extrapolation import NoChange, VossKale
+from ..models.regression import RegressionFit
+from ..models.terms import unlagged
+from ..panel import Panel, as_year
+from ..weights.matrix import Weights
+from . import chi_voss_published as published
+
+STAND_INS = ("log(density)", "sqrt(old)", "sqrt(unemployment)")
+UNADJUSTED, TEMPERED, ADJUSTED, HINDSIGHT = "unadjusted", "tempered only", "adjusted", "hindsight"
+
+_PAPER_COLUMNS = ("young", "house_value", "old_housing")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One launch. `forecasts` holds, for each kind of adjustment, the forecasts by title."""
+
+    year: int
+    fits: list[RegressionFit]
+    forecasts: dict[str, dict[str, Forecast]]
+    given_totals: bool
+
+
+@dataclass(frozen=True)
+class Replication:
+    """The paper's trial for 2000 and, where the panel has that census, the same models for 2010."""
+
+    panel: Panel
+    weights: Weights
+    paper_covariates: bool
+    paper: Trial
+    later: Trial | None
+
+
+def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> Replication:
+    """Run the paper on a panel with the censuses of 1970 to 2000.
+
+    With the covariates young, house_value and old_housing it uses the paper's exact terms, and otherwise
+    stand-ins. A 1960 count gives Model 1 its third term. `totals` are county projections.
+    """
+    if absent := [year for year in (1970, 1980, 1990, 2000) if year not in panel.years]:
+        raise InputError(f"The replication needs the counts of {listing(absent)}. Leave out --launch and --years.")
+    held = [name for name in _PAPER_COLUMNS if name in panel.covariates]
+    if held and len(held) < len(_PAPER_COLUMNS):
+        raise InputError(
+            f"The paper's specification needs {listing(_PAPER_COLUMNS)}, but there is only {listing(held)}. "
+            "Add the rest for 1980 and 1990, with columns named like young1980."
+        )
+    panel = panel.subset(years=[year for year in panel.years if year in range(1960, 2011, 10)])
+    totals = totals.to_frame(2000) if isinstance(totals, pd.Series) else totals
+    weights = Weights.build(panel, "knn:7")
+    covariates, lags = (published.COVARIATES, published.LAG_COVARIATES) if held else (STAND_INS, None)
+    paper = _trial(panel, 2000, _models(covariates, lags, weights), totals)
+
+    later = None
+    if 2010 in panel.years:
+        chosen = unlagged(paper.fits[-1].coefficients.index[-1])
+        if totals is not None and max(map(as_year, totals.columns)) < 2010:
+            note("The county projections end before 2010, so the 2010 test uses the counties' own trends.")
+            totals = None
+        later = _trial(panel, 2010, _models(covariates, (str(chosen),), weights), totals)
+    return Replication(panel, weights, bool(held), paper, later)
+
+
+def _models(covariates: tuple[str, ...], lags: tuple[str, ...] | None, weights: Weights) -> list[ChiVoss]:
+    return [
+        ChiVoss(number, covariates=covariates, lag_covariates=lags if number == 4 else None, weights=weights)
+        for number in (2, 3, 4)
+    ]
+
+
+def _trial(panel: Panel, year: int, models: list[ChiVoss], totals: pd.DataFrame | None) -> Trial:
+    past = panel.until(year - 10)
+    fits = [model.fit(past) for model in models]
+    named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
+    raw = {title: fit.forecast(year) for title, fit in named.items()}
+    tempered = {title: forecast.temper() for title, forecast in raw.items()}
+    true_totals = panel.population[year].groupby(panel._groups()).sum()
+    forecasts = {
+        UNADJUSTED: raw,
+        TEMPERED: tempered,
+        ADJUSTED: {title: forecast.control(totals) for title, forecast in tempered.items()},
+        HINDSIGHT: {title: forecast.control(true_totals) for title, forecast in tempered.items()},
+    }
+    return Trial(year, fits, forecasts, totals is not None)
