@@ -1,7 +1,8 @@
-"""Spatial autocorrelation: of any variable through esda, and of regression residuals through spreg."""
+"""Spatial autocorrelation: Moran's I of any variable, LISA through esda, and residual tests through spreg."""
 
 from __future__ import annotations
 
+import math
 import warnings
 from types import SimpleNamespace
 
@@ -36,11 +37,19 @@ def moran(values: pd.Series, weights: Weights) -> pd.Series:
     >>> moran(towns.growth(), sd.Weights.build(towns, "knn:7")).index.tolist()
     ['moran_i', 'z', 'p_value']
     """
-    import esda
-
-    with np.errstate(invalid="ignore", divide="ignore"):
-        test = esda.Moran(checked_values(values, weights).to_numpy(), weights.to_w(), permutations=0)
-    return pd.Series({"moran_i": test.I, "z": test.z_rand, "p_value": test.p_rand})
+    z = checked_values(values, weights).to_numpy()
+    z = z - z.mean()
+    n, links = len(z), weights.standardized().sparse
+    s0, s1, s2 = _sums(links)
+    statistic, expected = n / s0 * (z @ (links @ z)) / (z @ z), -1 / (n - 1)
+    # Cliff and Ord's variance, equal to esda's without the conversion to a libpysal object that dominates a ranking.
+    kurtosis = n * (z**4).sum() / (z @ z) ** 2
+    moment = n * ((n * n - 3 * n + 3) * s1 - n * s2 + 3 * s0**2) - kurtosis * (
+        (n * n - n) * s1 - 2 * n * s2 + 6 * s0**2
+    )
+    variance = moment / ((n - 1) * (n - 2) * (n - 3) * s0**2) - expected**2
+    score = (statistic - expected) / math.sqrt(variance) if variance > 1e-14 else np.nan
+    return pd.Series({"moran_i": statistic, "z": score, "p_value": math.erfc(abs(score) / math.sqrt(2))})
 
 
 def lisa(
@@ -86,7 +95,8 @@ def residual_tests(
         n=n, k=k, x=x, y=y, u=u, predy=y - u, utu=squares, sig2n=squares / n, xtxi=np.linalg.inv(x.T @ x)
     )
     links = sparse.csr_matrix(weights.standardized().sparse)
-    w = SimpleNamespace(n=n, sparse=links, s0=links.sum(), s1=(links + links.T).power(2).sum() / 2)
+    s0, s1, _ = _sums(links)
+    w = SimpleNamespace(n=n, sparse=links, s0=s0, s1=s1)
     with np.errstate(invalid="ignore", divide="ignore"):
         overall = spreg.MoranRes(fit, w, z=True)
         multipliers = spreg.LMtests(fit, w, tests=list(_LM_TESTS.values()))
@@ -106,3 +116,9 @@ def checked_values(values: pd.Series, weights: Weights) -> pd.Series:
     if len(weights.islands) == len(weights):
         raise InputError(f"Weights {weights.name} link no areas at all. Use other weights.")
     return values
+
+
+def _sums(links: sparse.csr_array) -> tuple[float, float, float]:
+    """The sums of weights known as S0, S1 and S2."""
+    both = links + links.T
+    return float(links.sum()), float(both.power(2).sum() / 2), float(np.square(both.sum(axis=1)).sum())

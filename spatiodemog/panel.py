@@ -182,8 +182,8 @@ class Panel:
         """One row per area, in the wide layout that `read_panel` reads; a GeoDataFrame if there is geometry."""
         columns = {"name": self._names, "parent": self._parent}
         for name, values in {"pop": self._population, **self._covariates}.items():
-            dated = values.ndim == 2
-            columns |= {f"{name}{as_year(year)}": values[year] for year in values} if dated else {name: values}
+            dated, stem = values.ndim == 2, name + "_" * name[-1:].isdigit()
+            columns |= {f"{stem}{as_year(year)}": values[year] for year in values} if dated else {name: values}
         frame = pd.DataFrame({name: values for name, values in columns.items() if values is not None})
         return frame if self._space is None else gpd.GeoDataFrame(frame, geometry=self._space.geometry)
 
@@ -298,4 +298,7 @@ def _checked_parent(parent: pd.Series, ids: pd.Index) -> pd.Series:
     parent = _as_text(aligned(parent, ids, "the parents"))
     if (orphans := parent == "").any():
         raise InputError(f"No parent is given for {counted(ids[orphans])}. Fill it in, or name no parent column.")
+    kinds = pd.Index(parent.unique())
+    if (alike := kinds.str.normalize("NFKC").str.casefold().str.rstrip(".").duplicated(keep=False)).any():
+        note(f"The parents {listing(sorted(kinds[alike]))} are spelled almost alike, but count as different ones.")
     return parent.rename("parent" if parent.name is None else parent.name)

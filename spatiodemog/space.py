@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -10,6 +12,8 @@ import pyproj
 import shapely
 
 from .messages import InputError, counted, note
+
+Result = TypeVar("Result")
 
 EARTH_RADIUS = 6_371_008.8
 METRES_PER_MILE = 1609.344
@@ -30,6 +34,13 @@ class Space:
         self.geometry = _checked(geometry)
         self.is_points = bool(shapely.get_type_id(self.geometry.iloc[0]) == _POINT)
         self.on_globe = _needs_globe(self.geometry)
+        self._memo: dict[Hashable, Any] = {}
+
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Compute something costly about these shapes once, for every panel cut from them."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
 
     @property
     def has_units(self) -> bool:

@@ -11,7 +11,7 @@ import pyproj
 
 from ..ids import as_text, require_same, respell
 from ..messages import InputError, counted, listing, note
-from ..panel import Panel, chosen_years, years_until
+from ..panel import Panel, as_year, chosen_years, years_until
 from .files import PathLike, read_frame
 from .layout import COUNT, Columns, column, find_id, interpret, numbers, tidy
 
@@ -65,27 +65,29 @@ def read_panel(
     """
     base = source if isinstance(source, Panel) else None
     what, other = _describe(source, "the data"), _describe(table, "the table")
-    frame = source.to_frame() if isinstance(source, Panel) else _open(source, layer, sheet, encoding)
-    frame = tidy(frame, what)
-    key = "id" if base is not None else find_id(frame, what) if id is None else column(frame, id, what, "--id")
-    parent_column = "parent" if parent is None else parent.strip().lower()
+    usual = "parent" if base is None or base.parent is None else str(base.parent.name)
+    parent_column = (parent or usual).strip().lower()
     labels = [parent_column, "name", *(name for pair in _COORDINATES for name in pair)]
-    found, headers = interpret(frame, key, labels, what), list(frame.columns)
+    if isinstance(source, Panel):
+        found, key = _columns_of(source), id or "id"
+        headers = list(found.labels)
+    else:
+        frame = tidy(_open(source, layer, sheet, encoding), what)
+        key = find_id(frame, what) if id is None else column(frame, id, what, "--id")
+        found, headers = interpret(frame, key, labels, what), list(frame.columns)
     if table is not None:
         joined = tidy(_open(table, None, sheet, encoding), other)
-        _join(found, interpret(joined, _table_key(joined, table_id, id or key, other), labels, other), what, other)
+        _join(found, interpret(joined, _table_key(joined, table_id, key, other), labels, other), what, other)
         headers += list(joined.columns)
         what = f"{what} with {other}"
     elif table_id is not None:
         raise InputError("--table-id names a column of the joined table. Give that table with --table.")
 
     parents = found.labels.get(parent_column)
-    if base is not None and base.parent is not None and parent is not None and parent_column == base.parent.name:
-        parents = base.parent if parents is None else parents
     if parent is not None and parents is None:
         raise InputError(f"{what} has no column {parent!r}. Set --parent to one of {listing(headers, 30)}.")
-    if base is not None and base.parent is not None and parent is None and parents is not None:
-        parents = parents.rename(base.parent.name)
+    if len(sums := found.ids[found.ids.str.fullmatch(r"(?i)(grand )?totals?:?")]):
+        raise InputError(f"{what}: the row {sums[0]!r} looks like a sum, not an area. Delete it, or change its id.")
     population = _counts(found, years, launch, what, headers)
     try:
         return Panel(
@@ -109,6 +111,18 @@ def _open(source: PathLike | pd.DataFrame, layer: str | None, sheet: str | None,
     if isinstance(source, pd.DataFrame):
         return source
     return read_frame(source, layer=layer, sheet=sheet, encoding=encoding)
+
+
+def _columns_of(panel: Panel) -> Columns:
+    found = Columns(panel.ids, panel.geometry)
+    if panel.names is not None:
+        found.labels["name"] = panel.names
+    if panel.parent is not None:
+        found.labels[str(panel.parent.name).lower()] = panel.parent
+    for name, values in {COUNT: panel.population, **panel.covariates}.items():
+        dated = values.ndim == 2
+        found.values |= {(name, as_year(year)): values[year] for year in values} if dated else {(name, None): values}
+    return found
 
 
 def _table_key(table: pd.DataFrame, table_id: str | None, id: str, what: str) -> str:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse, stats
+from scipy import sparse, special
 
 from ..messages import InputError, note
 from ..text_table import TextTable
@@ -59,7 +59,7 @@ class SamePeriodFit:
             "aic": 2 * len(self.coefficients) - 2 * self.log_likelihood,
             "likelihood_ratio": ratio,
         }
-        table = pd.DataFrame({"value": values, "p_value": {"likelihood_ratio": stats.chi2.sf(ratio, 1)}})
+        table = pd.DataFrame({"value": values, "p_value": {"likelihood_ratio": special.chdtrc(1, max(ratio, 0))}})
         return table.rename_axis("statistic")
 
     def summary(self) -> TextTable:
@@ -67,6 +67,7 @@ class SamePeriodFit:
 
 
 def fit_same_period(base: RegressionFit, kind: str, weights: Weights) -> SamePeriodFit:
+    from scipy.optimize import minimize_scalar
     from spreg.ml_error import err_c_loglik_sp
     from spreg.ml_lag import lag_c_loglik_sp
 
@@ -83,7 +84,7 @@ def fit_same_period(base: RegressionFit, kind: str, weights: Weights) -> SamePer
             return np.asarray(lag_c_loglik_sp(strength, n, y - x @ on_y, wy - x @ on_wy, identity, w)).item()
         return np.asarray(err_c_loglik_sp(strength, n, y, wy, x, wx, identity, w)).item()
 
-    best = optimize.minimize_scalar(cost, bounds=(-_BOUND, _BOUND), method="bounded", options={"xatol": 1e-8})
+    best = minimize_scalar(cost, bounds=(-_BOUND, _BOUND), method="bounded", options={"xatol": 1e-8})
     strength, name = float(best.x), "rho" if kind == "lag" else "lambda"
     curvature = (cost(strength - _NUDGE) - 2 * best.fun + cost(strength + _NUDGE)) / _NUDGE**2
     variance = 1 / curvature if curvature > 0 else np.nan
@@ -99,6 +100,6 @@ def fit_same_period(base: RegressionFit, kind: str, weights: Weights) -> SamePer
     terms = [*base.regressors.columns, name]
     values = pd.Series([*estimates.ravel(), strength], index=terms)
     errors = pd.Series(np.sqrt([*variances, variance]), index=terms)
-    p_values = pd.Series(2 * stats.norm.sf((values / errors).abs()), index=terms)
+    p_values = 2 * special.ndtr(-(values / errors).abs())
     log_likelihood = -float(best.fun) - n / 2 * (np.log(2 * np.pi) + 1)
     return SamePeriodFit(base, kind, coefficient_table(values, errors, p_values), log_likelihood)

@@ -22,6 +22,7 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ..panel import Panel
+from ..space import Space
 from .classes import MISSING, Diverging
 
 INK = "#333333"
@@ -35,6 +36,10 @@ def padded_layout() -> ConstrainedLayoutEngine:
 def flat_layers(panel: Panel) -> tuple[gpd.GeoSeries, gpd.GeoSeries | None]:
     """The areas and their outlines in a plane. Layers on the globe get an equal-area view of their middle."""
     space = panel._located("a map")
+    return space.remember("flat layers", lambda: _flatten(panel, space))
+
+
+def _flatten(panel: Panel, space: Space) -> tuple[gpd.GeoSeries, gpd.GeoSeries | None]:
     areas, outlines = space.geometry, panel.outlines
     if space.on_globe:
         areas = areas.to_crs(f"+proj=laea +lon_0={space.middle[0]} +lat_0={space.middle[1]} +datum=WGS84").make_valid(
@@ -59,7 +64,7 @@ class Canvas:
         self._bounds = frame.total_bounds
         width, height = self._bounds[2:] - self._bounds[:2]
         self._margin = 0.02 * max(width, height) or 1000.0
-        self._columns = min(maps, 2 if maps <= 4 else 3)
+        self._columns = 2 if maps == 4 else min(maps, 3)
         rows, inches = -(-maps // self._columns), 6.4 if maps == 1 else 4.4
         tall = inches * float(np.clip((height + self._margin) / (width + self._margin), 0.5, 1.25))
         self.figure: Figure = plt.figure(

@@ -77,4 +77,5 @@ def build_matrix(rule: Rule, space: Space) -> sparse.csr_array:
             return distance.fixed_kernel(space, rule.metres, rule.shape)
         case "delaunay":
             return contiguity.delaunay(space)
-    return contiguity.higher_order(contiguity.touching(space, rook=rule.kind == "rook"), rule.count, rule.only)
+    first = space.remember(rule.kind, lambda: contiguity.touching(space, rook=rule.kind == "rook"))
+    return contiguity.higher_order(first, rule.count, rule.only)
