@@ -1,0 +1,57 @@
+"""What every method in the table must do."""
+
+import dataclasses
+import pickle
+
+import pandas as pd
+import pytest
+
+import spatiodemog as sd
+from spatiodemog.models.methods import METHODS, model_named
+
+
+@pytest.fixture(params=list(METHODS))
+def model(request):
+    found = model_named(request.param)
+    assert found.name == request.param
+    return dataclasses.replace(found, covariates=["log(density)", "old"]) if isinstance(found, sd.ChiVoss) else found
+
+
+def forecast(model, panel):
+    return model.fit(panel.until(1990)).forecast(2015).temper().control().population
+
+
+def test_row_order_does_not_matter(model, simulated):
+    shuffled = sd.read_panel(simulated.to_frame().sample(frac=1, random_state=0))
+    pd.testing.assert_frame_equal(forecast(model, shuffled), forecast(model, simulated), check_exact=True)
+
+
+def test_nothing_after_the_launch_is_used(model, simulated):
+    frame = simulated.to_frame()
+    later = frame.filter(regex="20[01]0$").columns
+    frame[later] = frame[later].to_numpy()[::-1] * 3
+    pd.testing.assert_frame_equal(forecast(model, sd.read_panel(frame)), forecast(model, simulated), check_exact=True)
+
+
+def test_a_model_is_immutable_and_a_fit_survives_pickling_and_later_fits(model, simulated):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.anything = 1
+    fit = model.fit(simulated.until(1990))
+    first = fit.forecast(2000).population
+    model.fit(simulated)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(fit)).forecast(2000).population, first)
+
+
+def test_the_years_of_a_forecast(model, simulated):
+    fit = model.fit(simulated)
+    assert fit.forecast(2035).years == (2020, 2030, 2035)
+    assert fit.forecast([2030, 2012.5]).years == (2012.5, 2030)
+    assert fit.forecast([2030]).population[2030].equals(fit.forecast(2035).population[2030])
+    for to, message in (
+        (2010, "after its launch, 2010"),
+        ([], "after its launch"),
+        (20300, "over 200"),
+        ("soon", "not a year"),
+    ):
+        with pytest.raises(sd.InputError, match=message):
+            fit.forecast(to)
