@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from types import SimpleNamespace
 
 import numpy as np
@@ -17,6 +16,7 @@ from .weights.matrix import Weights
 CLUSTERS = ("high-high", "low-high", "low-low", "high-low")
 NOT_SIGNIFICANT, ISLAND = "not significant", "no neighbours"
 
+_TIE = 1e-9
 _LM_TESTS = {
     "lm_error": "lme",
     "lm_lag": "lml",
@@ -57,7 +57,7 @@ def lisa(
 ) -> pd.DataFrame:
     """Local Moran's I for each area: ``local_i``, ``p_value`` and ``cluster``.
 
-    The p-value is esda's, from seeded conditional permutations: one-sided, as in GeoDa, and not corrected for
+    The p-value is from seeded conditional permutations: one-sided, as in GeoDa, and not corrected for
     multiple tests. Below `alpha` an area is high-high, low-low, high-low or low-high (itself, then its
     neighbours); otherwise it is "not significant". An island is marked "no neighbours".
     """
@@ -66,14 +66,11 @@ def lisa(
     if permutations < 1 or not 0 < alpha < 1:
         raise InputError("LISA needs at least one permutation, and alpha between 0 and 1.")
     data = checked_values(values, weights).to_numpy()
-    with warnings.catch_warnings(), np.errstate(invalid="ignore", divide="ignore"):
-        warnings.filterwarnings("ignore", message=".*(numba|alternative hypothesis)")
-        # Without numba, esda seeds numpy's global generator; give the caller theirs back.
-        state = np.random.get_state()  # noqa: NPY002
-        test = esda.Moran_Local(data, weights.to_w(), permutations=permutations, seed=seed, keep_simulations=False)
-        np.random.set_state(state)  # noqa: NPY002
-    cluster = np.where(test.p_sim < alpha, np.array(CLUSTERS)[test.q - 1], NOT_SIGNIFICANT)
-    result = pd.DataFrame({"local_i": test.Is, "p_value": test.p_sim, "cluster": cluster}, index=weights.ids)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        test = esda.Moran_Local(data, weights.to_w(), permutations=0)
+    p_values = _permutation_p(test.z, weights.standardized().sparse, permutations, seed)
+    cluster = np.where(p_values < alpha, np.array(CLUSTERS)[test.q - 1], NOT_SIGNIFICANT)
+    result = pd.DataFrame({"local_i": test.Is, "p_value": p_values, "cluster": cluster}, index=weights.ids)
     result.loc[weights.islands, ["local_i", "p_value", "cluster"]] = [np.nan, np.nan, ISLAND]
     return result
 
@@ -116,6 +113,25 @@ def checked_values(values: pd.Series, weights: Weights) -> pd.Series:
     if len(weights.islands) == len(weights):
         raise InputError(f"Weights {weights.name} link no areas at all. Use other weights.")
     return values
+
+
+def _permutation_p(z: np.ndarray, links: sparse.csr_array, permutations: int, seed: int) -> np.ndarray:
+    """How often random neighbours are as extreme as the real ones.
+
+    The draws are esda's. But a draw that ties with the real neighbours counts in both tails here, where esda
+    leaves it to rounding error, so that the clusters are the same on every machine and in the explorer.
+    """
+    n, counts = len(z), np.diff(links.indptr)
+    rows = np.repeat(np.arange(n), counts)
+    place, real = np.arange(links.nnz) - links.indptr[rows], links @ z
+    random = np.random.RandomState(seed)
+    above, below = np.zeros(n), np.zeros(n)
+    for _ in range(permutations):
+        drawn = random.permutation(n - 1)[place]
+        excess = np.bincount(rows, links.data * z[drawn + (drawn >= rows)], n) - real
+        above += excess >= -_TIE
+        below += excess <= _TIE
+    return (np.minimum(above, below) + 1) / (permutations + 1)
 
 
 def _sums(links: sparse.csr_array) -> tuple[float, float, float]:

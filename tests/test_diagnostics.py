@@ -25,6 +25,21 @@ def test_local_moran_equals_the_textbook_formula(michigan):
     assert found.loc["Ecorse", "cluster"] == "low-low"
 
 
+@pytest.mark.filterwarnings("ignore:.*(numba|alternative)")
+@pytest.mark.parametrize("spec", ["knn:5", "kernel:9"])
+def test_local_p_values_equal_esdas(simulated, spec):
+    growth, weights = simulated.growth(), sd.Weights.build(simulated, spec)
+    expected = esda.Moran_Local(growth.to_numpy(), weights.to_w(), seed=7, keep_simulations=False).p_sim
+    assert sd.lisa(growth, weights, seed=7)["p_value"].to_numpy() == pytest.approx(expected)
+
+
+def test_ties_are_no_evidence_of_a_cluster(michigan):
+    one_high = pd.Series(michigan.ids == "Alma", index=michigan.ids, dtype=float)
+    weights = sd.Weights.build(michigan, "knn:3")
+    near_alma = weights.lag(one_high) > 0
+    assert (sd.lisa(one_high, weights)["p_value"][~near_alma] > 0.9).all()
+
+
 def test_lisa_is_seeded_and_leaves_the_callers_generator_alone(michigan):
     growth, weights = michigan.growth(), sd.Weights.build(michigan, "knn:5")
     state = np.random.get_state()[1].copy()  # noqa: NPY002
