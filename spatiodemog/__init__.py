@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .models.summary import summary as summary
     from .panel import Panel as Panel
     from .viz.charts import plot_moran as plot_moran
+    from .viz.explorer.widget import explore as explore
     from .viz.maps import plot_errors as plot_errors
     from .viz.maps import plot_growth as plot_growth
     from .viz.maps import plot_lisa as plot_lisa
@@ -47,6 +48,7 @@ _HOMES = {
     "Panel": "panel",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
+    "explore": "viz.explorer.widget",
     "lisa": "diagnostics",
     "moran": "diagnostics",
     "percent_errors": "evaluation.metrics",

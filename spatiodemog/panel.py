@@ -38,6 +38,8 @@ class Panel:
         Polygons to draw as context on maps. By default, the dissolved parents.
     label
         What the data are, printed on summaries and maps.
+    source
+        Whose the data are, printed in reports.
 
     Examples
     --------
@@ -56,6 +58,7 @@ class Panel:
         covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
         outlines: gpd.GeoSeries | None = None,
         label: str = "",
+        source: str = "",
     ) -> None:
         self._population = _checked_counts(population)
         ids = self.ids
@@ -69,7 +72,7 @@ class Panel:
         if len(self._covariates) < len(covariates or {}):
             raise InputError(f"Two of the covariates {listing(covariates or {})} differ only in case. Rename one.")
         self._outlines = outlines
-        self.label = label
+        self.label, self.source = label, source
 
     @property
     def ids(self) -> pd.Index:
@@ -139,6 +142,7 @@ class Panel:
             covariates={name: values.loc[rows] for name, values in self._covariates.items()},
             outlines=self._outlines,
             label=self.label,
+            source=self.source,
         )
 
     def growth(self, start: float | None = None, end: float | None = None) -> pd.Series:

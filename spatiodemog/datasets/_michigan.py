@@ -29,4 +29,6 @@ def michigan() -> Panel:
         parent=towns["county"],
         outlines=gpd.read_file(folder / "counties.geojson").geometry,
         label="Michigan towns",
+        source="Census counts as printed in Kim (1985), with model-labelled full names; coordinates from GeoNames "
+        "(CC BY 4.0); counties from the US Census Bureau.",
     )

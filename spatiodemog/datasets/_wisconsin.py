@@ -51,6 +51,7 @@ def wisconsin() -> Panel:
             note(f"Cannot cache the Wisconsin data in {cache}. Set SPATIODEMOG_CACHE to a folder you can write to.")
     panel = read_panel(units, parent="county")
     panel.label = "Wisconsin"
+    panel.source = "Chi and Zhu (2019), through the R package strm (GPL >= 2), and the US Census Bureau."
     return panel
 
 

@@ -98,6 +98,7 @@ def read_panel(
             covariates=_covariates(found, launch),
             outlines=None if base is None else base.outlines,
             label="" if base is None else base.label,
+            source="" if base is None else base.source,
         )
     except InputError as error:
         raise InputError(f"{what}: {error}") from None

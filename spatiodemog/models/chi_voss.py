@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING
 
 from ..expressions import split_terms
@@ -121,6 +121,10 @@ class ChiVoss:
         if self.lag_covariates is None or self.select:
             dropped |= eliminate(y, x, choices, self.robust, least=1, most=1)
         return RegressionFit(self, panel, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
+
+    def _as_model(self, number: int) -> ChiVoss:
+        """These settings for another of the three models."""
+        return replace(self, model=number, lag_covariates=self.lag_covariates if number == 4 else None)
 
     def _covariates_for(self, panel: Panel) -> Sequence[str]:
         if self.covariates is not None:

@@ -1,4 +1,4 @@
-"""Classes and colours for maps. The palettes are ColorBrewer's colour-blind-safe diverging ones."""
+"""Classes and colours for maps. The palettes are ColorBrewer's colour-blind-safe ones."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ..diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
 
 BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 BROWN_GREEN = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
+GREENS = ("#ffffcc", "#d9f0a3", "#addd8e", "#78c679", "#31a354", "#006837")
 MISSING = "#bdbdbd"
 CLUSTER_COLOURS = dict(zip(CLUSTERS, ("#b2182b", "#92c5de", "#2166ac", "#f4a582"), strict=True)) | {
     NOT_SIGNIFICANT: "#f0f0f0",
@@ -49,3 +50,14 @@ class Diverging:
 
 
 ERRORS = Diverging(5.0, BLUE_RED)
+
+
+def quantile_edges(values: pd.Series, classes: int) -> list[float]:
+    """Breaks of three figures that share the values about equally among at most `classes` classes.
+
+    >>> quantile_edges(pd.Series([0.0, 0.0, 0.0, 1.0]), 2)
+    [1.0]
+    """
+    breaks = values.quantile(np.arange(1, classes) / classes).dropna()
+    edges = sorted({float(f"{edge:.3g}") for edge in breaks})
+    return [edge for edge in edges if edge > values.min()] or values.dropna().nlargest(1).tolist()

@@ -36,7 +36,7 @@ def rank_weights(
     [1, 2, 3]
     """
     values = panel.growth() if values is None else values
-    rows, stranding = [], []
+    rows = []
     for candidate in default_candidates(panel) if candidates is None else candidates:
         try:
             with warnings.catch_warnings():
@@ -48,14 +48,12 @@ def rank_weights(
             note(f"Left {candidate} out of the ranking. {error}")
             continue
         rows.append({"weights": weights.name, **moran(values, weights), **weights.describe()})
-        if len(weights.islands):
-            stranding.append(weights.name)
     if not rows:
         raise InputError("There are no weights to rank. Name some candidates, such as knn:4 and queen.")
-    if stranding:
-        note(f"{len(stranding)} of the candidates leave some areas without neighbours; see the islands column.")
     table = pd.DataFrame(rows).sort_values("moran_i", ascending=False, kind="stable").set_index("weights")
     table.insert(0, "rank", range(1, len(table) + 1))
+    if islands := table["islands"].iloc[0]:
+        note(f"The first in the ranking, {table.index[0]}, leaves {islands:,} of the areas without neighbours.")
     return table
 
 
@@ -84,8 +82,15 @@ def default_candidates(panel: Panel) -> list[str]:
     reach = [k for k in _BAND_REACH if k < others]
     if reach and space.has_units:
         medians = np.median(nearest(space, reach[-1])[1], axis=0)
-        lengths = [
-            np.format_float_positional(medians[k - 1] / 1000, precision=2, fractional=False, trim="-") for k in reach
-        ]
+        lengths = [kilometres(medians[k - 1]) for k in reach]
         specs += [form.format(km) for km in dict.fromkeys(lengths) for form in ("band:{}km", "idw:{}km", "idw:{}km:2")]
     return specs
+
+
+def kilometres(metres: float) -> str:
+    """A distance to two figures, for a text form.
+
+    >>> kilometres(9_712.0), kilometres(138_000.0)
+    ('9.7', '140')
+    """
+    return np.format_float_positional(metres / 1000, precision=2, fractional=False, trim="-")
