@@ -21,6 +21,7 @@ with tempfile.TemporaryDirectory() as out:
         runpy.run_path(str(Path(sys.prefix, "bin", "spatiodemog")), run_name="__main__")
     except SystemExit as stop:
         assert not stop.code, f"the demo ended with status {stop.code}"
-    for name in ("forecast.csv", "coefficients.csv", "residuals.gpkg", "errors.png"):
+    for name in ("report.html", "forecast.csv", "coefficients.csv", "residuals.gpkg", "errors.png"):
         assert Path(out, name).stat().st_size > 0, name
-print("The installed demo works offline.")
+    spatiodemog.explore(spatiodemog.datasets.michigan()).save(Path(out, "explorer.html"))
+print("The installed demo and explorer work offline.")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 
 from cyclopts import CycloptsError
 
-from ..messages import InputError, InputWarning
+from ..messages import InputError
 from .commands import app
+from .invocation import recording
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,9 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ["MPLBACKEND"] = "agg"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console must not fail on an area's name
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", InputWarning)
+        with recording(arguments) as run:
             app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
     except (InputError, CycloptsError) as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -30,6 +30,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    for message in run.notes:
         print(f"Note: {message}", file=sys.stderr)
     return 0

@@ -137,3 +137,27 @@ def weights(
     from . import jobs
 
     jobs.weights(input, candidates, save, reading, output)
+
+
+@app.command
+def explore(
+    input: Input,
+    /,
+    *,
+    out: Path = _OUTPUT.out,
+    no_open: bool = False,
+    regression: Regression = _REGRESSION,
+    reading: Reading = _READING,
+) -> None:
+    """Write and open an interactive page for choosing weights. It needs no server or network.
+
+    Parameters
+    ----------
+    out
+        The folder to write explorer.html to.
+    no_open
+        Do not open the page in a browser.
+    """
+    from . import jobs
+
+    jobs.explore(input, out, no_open, regression, reading)

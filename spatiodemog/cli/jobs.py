@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import sys
+import webbrowser
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -38,14 +41,18 @@ def demo(output: Output) -> None:
     raw = {title: fit.forecast(target) for title, fit in named.items()}
     forecasts = [sd.NoChange().fit(past).forecast(target), *raw.values()]
     scores = sd.score([*forecasts, *(forecast.temper().control() for forecast in raw.values())], panel)
-    with writing(output, panel) as results:
+    with writing(output, panel, f"forecasts for {target}, put to the test") as results:
         results.picture("growth", "plot_growth", past)
-        results.ranking(sd.rank_weights(past), past)
-        results.fits(fits)
-        results.csv("forecast", pd.concat(forecast.to_frame() for forecast in forecasts))
+        results.report.section("Forecasts")
+        results.report.paragraph(f"Each method sees the censuses up to {launch} only. The table is unadjusted.")
+        results.forecasts(forecasts)
+        results.report.section("Accuracy")
         results.csv("scores", scores)
-        results.shown.append(scores_text(scores, panel))
+        results.table(scores_text(scores, panel))
         results.picture("errors", "plot_errors", raw, panel)
+        results.fits(fits)
+        results.report.section("Weights")
+        results.ranking(sd.rank_weights(past), past)
 
 
 def replicate_wisconsin(control: Path | None, reading: Reading, output: Output) -> None:
@@ -55,22 +62,25 @@ def replicate_wisconsin(control: Path | None, reading: Reading, output: Output) 
     panel = load_panel("wisconsin", reading)
     run = replicate(panel, None if control is None else load_totals(control, panel, reading))
     found = tables(run)
-    with writing(output, panel) as results:
+    with writing(output, run.panel, "Chi and Voss, replicated") as results:
+        results.picture("figure1", "plot_growth", run.panel, 1980, 1990)
+        results.report.regressions(run.paper.fits, [sd.summary(run.paper.fits)])
         for name, (frame, text) in found.items():
+            section = "The same models for 2010" if "2010" in name else "Further checks"
+            results.report.section("Ours beside the published" if name.startswith("table") else section)
             results.csv(name, frame)
-            results.shown.append(text)
+            results.table(text)
         results.text(
             "tables.md", "\n".join(["# Chi and Voss, replicated\n", *(text.to_markdown() for text in results.shown)])
         )
-        results.picture("figure1", "plot_growth", run.panel, 1980, 1990)
         for name, trial in (("figure2", run.paper), ("figure2_2010", run.later)):
             if trial is not None:
-                maps = {
-                    f"{title}, adjusted": each
-                    for title, each in trial.forecasts[ADJUSTED].items()
-                    if title != "No change"
-                }
-                results.picture(name, "plot_errors", maps, run.panel)
+                adjusted = {title: each for title, each in trial.forecasts[ADJUSTED].items() if title != "No change"}
+                results.report.section(f"Forecasts for {trial.year}")
+                results.picture(
+                    name, "plot_errors", {f"{title}, adjusted": each for title, each in adjusted.items()}, run.panel
+                )
+                results.report.forecasts(list(adjusted.values()))
 
 
 def fit(
@@ -79,8 +89,11 @@ def fit(
     panel = load_panel(source, reading)
     fits = _fit_models(panel, model, regression_settings(regression, panel))
     comparisons = [fits[0].same_period(kind) for kind in ("lag", "error")] if same_period else []
-    with writing(output, panel) as results:
+    with writing(output, panel, f"models of {fits[0].observed.name}") as results:
         results.fits(fits, comparisons)
+        if not output.no_plots:
+            residuals = {f"{each.title} residual": each.residuals for each in fits}
+            results.report.areas(pd.DataFrame({"Log growth": fits[0].observed, **residuals}), digits=4)
 
 
 def forecast(
@@ -104,17 +117,24 @@ def forecast(
         raise InputError(
             f"{model.name} has no use for {flags}. Leave it out, or choose --method model2, model3 or model4."
         )
-    result = model.fit(panel).forecast(to)
+    fitted = model.fit(panel)
+    result = fitted.forecast(to)
     if adjustments.temper:
         result = result.temper()
     if adjustments.control or adjustments.control_to_trend:
         result = result.control(load_totals(adjustments.control, panel, reading) if adjustments.control else None)
     if adjustments.round:
         result = result.round()
-    with writing(output, panel) as results:
-        results.csv("forecast", result.to_frame())
+    with writing(output, panel, f"population forecast to {result.years[-1]}") as results:
+        results.report.section("Forecast")
+        results.table(result.summary())
         results.picture("forecast", "plot_growth", result)
-        results.shown.append(result.summary())
+        results.forecasts([result])
+        if isinstance(fitted, RegressionFit) and not output.no_plots:
+            try:
+                results.report.regressions([fitted], [fitted.summary()])
+            except InputError as error:  # Model 2 forecasts without the weights that its diagnostics need
+                note(f"The report leaves out the regression. {error}")
 
 
 def weights(source: str, candidates: str | None, save: str | None, reading: Reading, output: Output) -> None:
@@ -132,6 +152,21 @@ def weights(source: str, candidates: str | None, save: str | None, reading: Read
             sd.write_weights(best, results.folder / f"weights.{save}")
 
 
+def explore(source: str, out: Path, no_open: bool, regression: Regression, reading: Reading) -> None:
+    from ..viz.explorer.page import page
+    from ..viz.explorer.payload import explorer_data
+
+    panel = load_panel(source, reading)
+    with writing(Output(out=out), panel) as results:
+        data, _ = explorer_data(panel, sd.ChiVoss(4, **regression_settings(regression, panel)))
+        results.text("explorer.html", page(data))
+    # Without a desktop, webbrowser would start a text browser in this terminal.
+    desktop = sys.platform in ("win32", "darwin") or any(map(os.environ.get, ["DISPLAY", "WAYLAND_DISPLAY", "BROWSER"]))
+    address = (out.expanduser() / "explorer.html").resolve().as_uri()
+    if no_open or not desktop or not webbrowser.open(address):
+        print(f"Open {address} in a browser.")
+
+
 def _fit_models(panel: Panel, only: int | None, settings: dict) -> list[RegressionFit]:
     """The named model, or else each of the three that the data and the settings allow."""
     model = sd.ChiVoss(only or 4, **settings)
@@ -146,7 +181,4 @@ def _fit_models(panel: Panel, only: int | None, settings: dict) -> list[Regressi
         note('Model 4 is left out, as it needs a covariate. Name one, such as --covariates "log(population)".')
     if len(numbers) > 1:
         model = replace(model, weights=weights_for(panel, model.weights))
-    return [
-        replace(model, model=number, lag_covariates=model.lag_covariates if number == 4 else None).fit(panel)
-        for number in numbers
-    ]
+    return [model._as_model(number).fit(panel) for number in numbers]

@@ -12,6 +12,7 @@ import pandas as pd
 
 import spatiodemog as sd
 
+from ..forecast import Forecast
 from ..io.output import staged, write_csv
 from ..messages import InputError, note
 from ..models.regression import RegressionFit
@@ -19,15 +20,17 @@ from ..models.same_period import SamePeriodFit
 from ..models.tables import coefficient_rows, diagnostic_rows, residual_rows
 from ..panel import Panel
 from ..text_table import TextTable
+from ..viz.report.document import Report
 from ..weights.ranking import ranking_text
+from . import invocation
 from .options import Output
 
 
 class Results:
-    """Writes into a scratch folder, and gathers the tables to print when all has gone well."""
+    """Writes files into a scratch folder, and gathers the report and the tables to print."""
 
-    def __init__(self, folder: Path, output: Output, panel: Panel) -> None:
-        self.folder, self.shown = folder, list[TextTable]()
+    def __init__(self, folder: Path, output: Output, panel: Panel, title: str) -> None:
+        self.folder, self.shown, self.report = folder, list[TextTable](), Report(panel, title)
         self._output, self._panel = output, panel
 
     def csv(self, name: str, table: pd.DataFrame) -> None:
@@ -35,6 +38,10 @@ class Results:
 
     def text(self, file: str, text: str) -> None:
         (self.folder / file).write_text(text, encoding="utf-8")
+
+    def table(self, table: TextTable) -> None:
+        self.shown.append(table)
+        self.report.table(table)
 
     def picture(self, name: str, plot: str, *arguments: Any) -> None:
         """Draw with the package's function named `plot`; matplotlib loads only if pictures are wanted."""
@@ -46,9 +53,11 @@ class Results:
         from ..viz.export import save
 
         try:
-            save(getattr(sd, plot)(*arguments), self.folder / f"{name}.{self._output.format}")
+            figure = getattr(sd, plot)(*arguments)
         except InputError as error:
             note(f"The picture {name} was not drawn. {error}")
+            return
+        self.report.picture(save(figure, self.folder / f"{name}.{self._output.format}"), figure.get_suptitle())
 
     def fits(self, fits: Sequence[RegressionFit], comparisons: Sequence[SamePeriodFit] = ()) -> None:
         every: list[RegressionFit | SamePeriodFit] = [*fits, *comparisons]
@@ -56,6 +65,7 @@ class Results:
         self.csv("diagnostics", diagnostic_rows(every))
         tables = [sd.summary(group) for group in (fits, comparisons) if group]
         self.shown += tables
+        self.report.regressions(fits, tables)
         self.text("summary.md", "\n".join(table.to_markdown() for table in tables))
         self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
         residuals, last = residual_rows(fits), fits[-1]
@@ -63,22 +73,38 @@ class Results:
         if (geometry := self._panel.geometry) is not None:
             layer = gpd.GeoDataFrame(residuals, geometry=geometry).reset_index()
             layer.to_file(self.folder / "residuals.gpkg", layer="residuals")
+        self.report.section("Residuals")
+        self.report.paragraph(
+            "A residual is observed minus fitted log growth: above zero, the area grew faster than the model "
+            "expected. Patches of one colour point to something local that the model lacks."
+        )
         self.picture("residuals", "plot_residuals", fits)
         left = last.residuals.rename(f"{last.title} residuals")
         self.picture("lisa", "plot_lisa", last.panel, left, last.weights)
         self.picture("moran", "plot_moran", last.panel, left, last.weights)
 
+    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
+        self.csv("forecast", pd.concat(forecast.to_frame() for forecast in forecasts))
+        if not self._output.no_plots:
+            self.report.forecasts(forecasts)
+
     def ranking(self, ranking: pd.DataFrame, panel: Panel) -> None:
         self.csv("weights", ranking.reset_index())
-        self.shown.append(ranking_text(ranking, panel))
+        self.table(ranking_text(ranking, panel))
 
 
 @contextmanager
-def writing(output: Output, panel: Panel) -> Iterator[Results]:
-    """Results that reach the output folder, and the screen, only if the block ends without an error."""
+def writing(output: Output, panel: Panel, report: str = "") -> Iterator[Results]:
+    """Results that reach the output folder, and the screen, only if the block ends without an error.
+
+    With a title in `report`, report.html is among them.
+    """
     with staged(output.out) as folder:
-        results = Results(folder, output, panel)
+        results = Results(folder, output, panel, report)
         yield results
+        if report and not output.no_plots:
+            run = invocation.current.get()
+            results.text("report.html", results.report.html(run.command, run.notes))
         names = sorted(file.name for file in folder.iterdir())
     for table in results.shown:
         print(table, end="\n\n")

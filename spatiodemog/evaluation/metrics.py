@@ -91,8 +91,8 @@ def scores_text(scores: pd.DataFrame, actual: Panel) -> TextTable:
         ]
         for _, rows in scores.groupby("adjustments", sort=False)
     ]
-    header = ["", "Year", "MPE", "MAPE", "Off by 10% or more", "Adjustments"]
-    notes = ["MPE and MAPE are the mean, and the mean absolute, percent error; the third figure is percent of areas."]
+    header = ["", "Year", "MPE", "MAPE", "% of areas off by 10%+", "Adjustments"]
+    notes = ["MPE and MAPE are the mean, and the mean absolute, percent error."]
     return TextTable(
         actual._titled(f"accuracy of forecasts launched in {listing(scores['launch'].unique())}"),
         header,

@@ -27,7 +27,15 @@ def files(simulated, tmp_path):
 def test_demo(run):
     result = run("demo")
     assert result.status == 0
-    assert {"growth.png", "errors.png", "residuals.png", "lisa.png", "moran.png", "weights.csv"} <= written()
+    assert {
+        "growth.png",
+        "errors.png",
+        "residuals.png",
+        "lisa.png",
+        "moran.png",
+        "weights.csv",
+        "report.html",
+    } <= written()
     assert table("scores").set_index("method").loc["no-change", "mape"] == pytest.approx(10.59, abs=0.005)
     assert "Michigan towns: accuracy of forecasts launched in 1970" in result.out
 

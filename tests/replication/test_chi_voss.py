@@ -87,7 +87,9 @@ def test_the_published_figures_are_consistent_with_each_other():
 
 def test_the_kept_output_is_what_the_command_writes(run, real_data):
     assert run("replicate", "wisconsin").status == 0
-    assert {file.name for file in Path("results").iterdir()} == {file.name for file in KEPT.iterdir()} - {"README.md"}
+    assert {file.name for file in Path("results").iterdir()} == {file.name for file in KEPT.iterdir()} - {
+        "README.md"
+    } | {"report.html"}
     for file in KEPT.glob("*.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(Path("results", file.name)), pd.read_csv(file), rtol=1e-4)
     assert Path("results/tables.md").read_bytes() == (KEPT / "tables.md").read_bytes()

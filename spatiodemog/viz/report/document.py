@@ -1,0 +1,114 @@
+"""Gather the parts of a report under headings, and lay them out as one page."""
+
+from __future__ import annotations
+
+import base64
+import platform
+from collections.abc import Sequence
+from datetime import date
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from ...forecast import Forecast
+from ...messages import listing
+from ...models.regression import RegressionFit
+from ...panel import Panel
+from ...text_table import TextTable
+from ..pages import render
+from . import wording
+
+MOST_ROWS = 50_000
+
+_LIBRARIES = ("spatiodemog", "geopandas", "libpysal", "spreg", "esda", "statsmodels", "numpy", "pandas", "matplotlib")
+
+
+class Report:
+    """Each method adds to the section last opened with `section`."""
+
+    def __init__(self, panel: Panel, title: str) -> None:
+        self._panel, self._title = panel, panel._titled(title)
+        self._sections: dict[str, list[tuple[str, Any]]] = {}
+        self.section("What was read")
+        self._add("facts", _facts(panel))
+
+    def section(self, heading: str) -> None:
+        self._blocks = self._sections.setdefault(heading, [])
+
+    def paragraph(self, text: str) -> None:
+        self._add("paragraph", text)
+
+    def table(self, table: TextTable) -> None:
+        self._add("table", table)
+
+    def picture(self, png: bytes, description: str) -> None:
+        self._add("picture", {"png": base64.b64encode(png).decode(), "description": description})
+
+    def regressions(self, fits: Sequence[RegressionFit], tables: Sequence[TextTable]) -> None:
+        """Sections on the weights, the coefficients and the diagnostics."""
+        if fits[-1].weights is not None:
+            self.section("Weights")
+            self.paragraph(wording.weights_paragraph(fits[-1].weights, self._panel))
+        self.section("Coefficients")
+        self.paragraph(" ".join(wording.METHODS[fit.name] for fit in fits))
+        for table in tables:
+            self.table(table)
+        self.paragraph(wording.COEFFICIENTS)
+        self.section("Diagnostics")
+        self._add("facts", wording.diagnostic_readings(fits))
+
+    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
+        """What was done, and every area's forecasts beside its launch count and any later census."""
+        steps = [wording.ADJUSTMENTS[step] for forecast in forecasts for step in forecast.adjustments]
+        self.paragraph(" ".join(dict.fromkeys([*(wording.METHODS[forecast.method] for forecast in forecasts), *steps])))
+        self.paragraph(
+            "These figures continue past patterns. They know nothing of new housing, closures or annexations."
+        )
+        counts, launch = self._panel.population, forecasts[0].launch
+        known = [year for year in (launch, *forecasts[0].years) if year in counts]
+        columns = {f"{year} census": counts[year] for year in known}
+        for forecast in forecasts:
+            columns |= {f"{year} {forecast.method}": values for year, values in forecast.population.items()}
+        self.areas(pd.DataFrame(columns), digits=0)
+
+    def areas(self, values: pd.DataFrame, digits: int) -> None:
+        """A table of numbers by id that can be searched and sorted."""
+        panel = self._panel
+        if len(values) > MOST_ROWS:
+            self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
+            values = values.loc[panel.population.iloc[:, -1].nlargest(MOST_ROWS).index.sort_values()]
+        labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent}
+        table = pd.DataFrame({name: texts for name, texts in labels.items() if texts is not None}).loc[values.index]
+        rows = table.join(values.round(digits)).to_numpy().tolist()
+        self._add("areas", {"header": [*table, *values], "labels": table.shape[1], "digits": digits, "rows": rows})
+
+    def html(self, command: str, notes: Sequence[str]) -> str:
+        versions = [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
+        return render(
+            "report/report.html",
+            title=self._title,
+            sections={heading: blocks for heading, blocks in self._sections.items() if blocks},
+            notes=notes,
+            command=command,
+            versions=", ".join(versions),
+            today=date.today().isoformat(),
+        )
+
+    def _add(self, kind: str, content: Any) -> None:
+        self._blocks.append((kind, content))
+
+
+def _facts(panel: Panel) -> dict[str, str]:
+    space, parent = panel._space, panel.parent
+    shapes = "without geometry"
+    if space is not None:
+        system = space.geometry.crs.name if space.has_units else "no coordinate system"
+        shapes = f"as {'points' if space.is_points else 'polygons'} ({system})"
+    totals = panel.population.sum()
+    return {
+        "Areas": f"{len(panel):,}, {shapes}",
+        "Parents": "none" if parent is None else f"{parent.nunique():,} ({parent.name})",
+        "Total population": "; ".join(f"{total:,.0f} in {year}" for year, total in totals.items()),
+        "Covariates": listing(panel.covariates, 40) or "none given",
+    } | ({"Source": panel.source} if panel.source else {})

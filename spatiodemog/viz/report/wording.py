@@ -1,0 +1,77 @@
+"""The report's plain sentences on methods, weights and diagnostics."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...messages import counted, listing
+from ...models.regression import RegressionFit
+from ...models.summary import FIT_STATISTICS, SPATIAL_TESTS
+from ...panel import Panel
+from ...weights.matrix import Weights
+
+METHODS = {
+    "no-change": "No change: every area keeps its launch population.",
+    "model1": "Model 1 continues each area's own past change in a straight line, giving most weight to recent years.",
+    "model2": "Model 2 predicts an area's growth from its own previous growth and any covariates.",
+    "model3": "Model 3 predicts an area's growth from its own and its neighbours' previous growth, and any covariates.",
+    "model4": "Model 4 predicts an area's growth from its own and its neighbours' previous growth and covariates.",
+}
+ADJUSTMENTS = {
+    "tempered": "Tempered: unusually fast growth or decline was pulled toward that of the other areas in the parent.",
+    "controlled to given totals": "Controlled: the areas of each parent were scaled to add up to the totals supplied.",
+    "controlled to parent trends": "Controlled: the areas of each parent were scaled to add up to its own trend.",
+    "rounded": "Rounded to whole people, keeping each parent's total.",
+}
+COEFFICIENTS = (
+    "Each coefficient is the change in log growth that goes with one more unit of its term; 0.01 is about one "
+    "percentage point. W(…) is the mean of an area's neighbours. The standard error (s.e.) shows its uncertainty, and "
+    "a p below 0.05 is usually taken as more than chance. A better fit need not give a better forecast."
+)
+
+_MEANINGS = {
+    "adj_r2": "The share of the differences in growth that the model explains, allowing for its number of terms.",
+    "log_likelihood": "How probable the observed growth is under the model; higher is better.",
+    "aic": "Fit with a penalty for each term; lower is better, and a gap under 2 means little.",
+    "moran_i": "Whether neighbours have similar residuals; near zero, the model has left no spatial pattern.",
+    "lm_error": "Tests whether neighbours share influences that the model leaves out.",
+    "lm_lag": "Tests whether growth follows the neighbours' growth in the same period.",
+    "robust_lm_error": "The test for shared influences, allowing for a possible same-period lag.",
+    "robust_lm_lag": "The test for a same-period lag, allowing for possible shared influences.",
+}
+
+
+def diagnostic_readings(fits: Sequence[RegressionFit]) -> dict[str, str]:
+    """For each statistic's label, what it means and what these fits show."""
+    readings = {}
+    tables = {fit.title: fit.diagnostics() for fit in fits}
+    for name, meaning in _MEANINGS.items():
+        rows = {title: table.loc[name] for title, table in tables.items() if name in table.index}
+        rows = {title: row for title, row in rows.items() if np.isfinite(row["value"])}
+        if not rows:
+            continue
+        if name in SPATIAL_TESTS:
+            significant = [title for title, row in rows.items() if row["p_value"] < 0.05]
+            finding = f"Significant at 5% in {listing(significant)}." if significant else "Not significant at 5%."
+        elif name == "adj_r2":
+            finding = "Here: " + "; ".join(f"{title}, {row['value']:.0%}" for title, row in rows.items()) + "."
+        else:
+            best = (min if name == "aic" else max)(rows, key=lambda title: rows[title]["value"])
+            finding = f"{best} does best." if len(rows) > 1 else "It serves only to compare models on the same data."
+        readings[(FIT_STATISTICS | SPATIAL_TESTS)[name][0]] = f"{meaning} {finding}"
+    return readings
+
+
+def weights_paragraph(weights: Weights, panel: Panel) -> str:
+    facts = weights.describe()
+    fewest, most = facts["min_neighbors"], facts["max_neighbors"]
+    counts = f"{most}" if fewest == most else f"{fewest} to {most}, on average {facts['mean_neighbors']:.1f},"
+    islands = "No area is without neighbours."
+    if len(weights.islands):
+        islands = f"For {counted(panel._describe(weights.islands))} with none, the area's own value stands in."
+    return (
+        f"Spatial weights say which areas count as neighbours. Under {weights.name}, each area has {counts} "
+        f"neighbours, whose weights are scaled to add up to one. {islands}"
+    )
