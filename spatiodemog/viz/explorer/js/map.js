@@ -198,9 +198,9 @@ class MapView {
   drawLines() {
     const [pen, pixel] = this.pen(this.lines);
     if (this.areas) {
-      Object.assign(pen, { strokeStyle: "#ffffff", lineWidth: Math.min(0.8, (12 * this.view.zoom) / Math.sqrt(this.n)) * pixel });
+      Object.assign(pen, { strokeStyle: "#3e4c5950", lineWidth: Math.min(0.6, (12 * this.view.zoom) / Math.sqrt(this.n)) * pixel });
       this.areas.forEach(({ path }) => pen.stroke(path));
-      Object.assign(pen, { strokeStyle: "#3e4c59", lineWidth: 0.7 * pixel });
+      Object.assign(pen, { strokeStyle: "#323f4b", lineWidth: 0.9 * pixel });
     } else {
       Object.assign(pen, { fillStyle: "#f3f4f5", strokeStyle: "#c3c8ce", lineWidth: 0.7 * pixel });
       this.outlines.forEach(({ path }) => pen.fill(path, "evenodd"));

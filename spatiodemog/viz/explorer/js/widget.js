@@ -3,6 +3,7 @@
 export default {
   async render({ model, el }) {
     const host = el.appendChild(document.createElement("div"));
+    host.dataset.lmSuppressShortcuts = "true"; // or JupyterLab may take keys typed here as commands
     const explorer = await mount(host, model.get("_data"), model.get("_assets"), (spec) => {
       model.set("spec", spec);
       model.save_changes();
