@@ -109,6 +109,11 @@ class ChiVoss:
         spatial = [] if self.model == 2 else [lagged(GROWTH)]
 
         first, middle, last = panel.years[-3:]
+        for start, end in ((first, middle), (middle, last)):
+            if not panel.growth(start, end).any():
+                raise InputError(
+                    f"The counts of {start} and {end} are the same in every area. Leave one out with --years."
+                )
         previous = panel.growth(first, middle) * (last - middle) / (middle - first)
         y = panel.growth(middle, last)
         x = regressors([*own, *spatial, *choices], panel, middle, panel.population[middle], previous, weights)

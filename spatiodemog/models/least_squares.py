@@ -58,13 +58,11 @@ def eliminate(
 def _require_independent(x: pd.DataFrame) -> None:
     lengths = np.linalg.norm(x, axis=0)
     if (lengths == 0).any():
-        raise InputError(
-            f"{listing(x.columns[lengths == 0])} is zero in every area. Leave it out, or check for a repeated census."
-        )
+        raise InputError(f"{listing(x.columns[lengths == 0])} is zero in every area. Leave it out.")
     _, sizes, directions = np.linalg.svd(np.linalg.qr(x.to_numpy() / lengths, mode="r"))
     involved = (np.abs(directions[sizes < _SINGULAR * sizes[0]]) > 1e-6).any(axis=0)
     if involved.any():
         raise InputError(
             f"The columns {listing(x.columns[involved], 20)} are collinear: one is an exact combination of the "
-            "others. Leave one of them out."
+            "others. Leave a covariate out or, if every area neighbours all others, use fewer neighbours."
         )

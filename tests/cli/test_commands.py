@@ -137,6 +137,8 @@ def test_saved_weights_can_be_fitted_with(run, michigan):
         ("forecast michigan --to 1990 --control absent.csv", "no file absent.csv"),
         ("forecast michigan --to 1990 --control a.csv --control-to-trend", "Choose one"),
         ("weights michigan --candidates ,", "no weights to rank"),
+        ("explore michigan --covariates income", "no numeric covariate 'income'"),
+        ("explore michigan --lag-covariates income", "no numeric covariate 'income'"),
         ("replicate ohio", "wisconsin"),
     ],
 )

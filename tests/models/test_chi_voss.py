@@ -65,6 +65,7 @@ def test_estimates_and_residual_tests_equal_the_dense_formulas(simulated, w, mod
     assert robust.coefficients["std_error"].to_numpy() == pytest.approx(np.sqrt(np.diag(sandwich)))
 
 
+@pytest.mark.filterwarnings("ignore:Casting complex values::spreg")
 def test_with_an_intercept_everything_equals_spreg(simulated, covariates):
     fit = sd.ChiVoss(2, covariates=covariates, weights="queen", intercept=True).fit(simulated)
     w = fit.weights.to_w()
@@ -169,6 +170,7 @@ def test_bad_settings_are_named(simulated, settings, message):
 def test_data_that_cannot_carry_the_model(michigan, simulated, panel_of):
     for model, panel, message in [
         (sd.ChiVoss(4), michigan, "Model 4 needs a covariate"),
+        (sd.ChiVoss(2), panel_of({1970: [1, 2], 1980: [2, 3], 1990: [2, 3]}), "1980 and 1990 are the same"),
         (sd.ChiVoss(2), michigan.until(1950), "needs three censuses"),
         (sd.ChiVoss(2), simulated.subset(["001", "002"]), "2 areas are too few"),
         (sd.ChiVoss(3), panel_of({1970: [1, 2], 1980: [2, 3], 1990: [3, 5]}), "no geometry"),

@@ -258,7 +258,8 @@ def test_zeros_and_two_censuses_leave_the_weights_to_explore(explore, panel_of, 
     panel = panel_of(
         {1990: [0, 5, 7, 9, 4], 2000: [3, 6, 7, 8, 9]}, geometry=squares([(0, 0), (2, 0), (5, 1), (0, 3), (7, 7)])
     )
-    page = explore(sd.explore(panel, weights="knn:2"))
+    with pytest.warns(sd.InputWarning, match="needs three censuses"):
+        page = explore(sd.explore(panel, weights="knn:2"))
     assert "no value" in page.inner_text("#legend")
     assert page.is_visible("#noScatter")
     assert "needs three censuses" in page.inner_text("#modelNote")

@@ -61,9 +61,13 @@ def data_layers(panel: Panel, model: ChiVoss) -> list[Layer]:
             {f"{name}, {year}": values[year] for year in values.columns[::-1]} if values.ndim == 2 else {name: values}
         )
         layers += [Layer(label, "Covariates", [each.where(np.isfinite(each))]) for label, each in dated.items()]
-    for term in model.covariates or ():
+
+    def lookup(name: str) -> pd.Series:
+        return layers[0].values[0] if name == GROWTH else panel.covariate(name, launch)
+
+    for term in dict.fromkeys([*(model.covariates or ()), *(model.lag_covariates or ())]):
+        values = evaluate(term, lookup, launch)  # a mistyped name is refused here, before the long part
         if not term.isidentifier():
-            values = evaluate(term, lambda name: panel.covariate(name, launch), launch)
             layers.append(Layer(f"{term}, {launch}", "Covariates", [values]))
     return layers
 

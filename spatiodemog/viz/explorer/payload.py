@@ -46,7 +46,10 @@ def explorer_data(panel: Panel, model: ChiVoss) -> tuple[dict[str, Any], dict[st
         results = [models.run(choice.weights) for choice in progress]
     # The page names each choice's islands itself.
     notes = [text for text in dict.fromkeys(str(each.message) for each in caught) if not text.startswith("Weights ")]
-    for text in notes:
+    at_start = next(
+        result for choice, result in zip(choices, results, strict=True) if choice.weights.name == start.name
+    )
+    for text in dict.fromkeys([*notes, *(found["problem"] for found in at_start.values() if "problem" in found)]):
         note(text)
 
     names = panel.names
