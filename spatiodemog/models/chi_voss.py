@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from ..expressions import split_terms
 from ..messages import InputError, listing
 from ..panel import Panel
@@ -109,13 +111,8 @@ class ChiVoss:
         spatial = [] if self.model == 2 else [lagged(GROWTH)]
 
         first, middle, last = panel.years[-3:]
-        for start, end in ((first, middle), (middle, last)):
-            if not panel.growth(start, end).any():
-                raise InputError(
-                    f"The counts of {start} and {end} are the same in every area. Leave one out with --years."
-                )
-        previous = panel.growth(first, middle) * (last - middle) / (middle - first)
-        y = panel.growth(middle, last)
+        previous = _growth(panel, first, middle) * (last - middle) / (middle - first)
+        y = _growth(panel, middle, last)
         x = regressors([*own, *spatial, *choices], panel, middle, panel.population[middle], previous, weights)
 
         dropped = eliminate(y, x[own], covariates, self.robust, least=0, most=_MOST_SELECTED) if self.select else {}
@@ -141,6 +138,13 @@ class ChiVoss:
         if self.model != 4:
             return []
         return self._covariates_for(panel) if self.lag_covariates is None else self.lag_covariates
+
+
+def _growth(panel: Panel, start: float, end: float) -> pd.Series:
+    growth = panel.growth(start, end)
+    if not growth.any():
+        raise InputError(f"The counts of {start} and {end} are the same in every area. Leave one out with --years.")
+    return growth
 
 
 def _terms(given: Sequence[str]) -> tuple[str, ...]:

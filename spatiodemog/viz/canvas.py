@@ -22,8 +22,8 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ..panel import Panel
-from ..space import Space
 from .classes import MISSING, Diverging
+from .projection import flat_layers
 
 INK = "#333333"
 _MISSING_STYLE: dict[str, Any] = {"facecolor": MISSING, "edgecolor": "#555555", "hatch": "////", "linewidth": 0.3}
@@ -33,31 +33,16 @@ def padded_layout() -> ConstrainedLayoutEngine:
     return ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08)
 
 
-def flat_layers(panel: Panel) -> tuple[gpd.GeoSeries, gpd.GeoSeries | None]:
-    """The areas and their outlines in a plane. Layers on the globe get an equal-area view of their middle."""
-    space = panel._located("a map")
-    return space.remember("flat layers", lambda: _flatten(panel, space))
-
-
-def _flatten(panel: Panel, space: Space) -> tuple[gpd.GeoSeries, gpd.GeoSeries | None]:
-    areas, outlines = space.geometry, panel.outlines
-    if space.on_globe:
-        areas = areas.to_crs(f"+proj=laea +lon_0={space.middle[0]} +lat_0={space.middle[1]} +datum=WGS84").make_valid(
-            method="structure", keep_collapsed=True
-        )
-    if outlines is not None:
-        return areas, outlines.to_crs(areas.crs) if areas.crs and outlines.crs else outlines
-    if space.is_points or panel.parent is None:
-        return areas, None
-    return areas, areas.to_frame("geometry").dissolve(panel.parent).geometry
-
-
 class Canvas:
     """A figure of one or more maps of the same panel."""
 
     def __init__(self, panel: Panel, title: str, maps: int = 1) -> None:
         self._areas, self._outlines = flat_layers(panel)
         self._space = panel._located("a map")
+        if self._outlines is None and not self._space.is_points and panel.parent is not None:
+            self._outlines = self._space.remember(
+                "parent outlines", lambda: self._areas.to_frame("geometry").dissolve(panel.parent).geometry
+            )
         self._sizes = panel.population.iloc[:, -1]
         self._missing = False
         frame = self._areas if self._outlines is None else pd.concat([self._areas, self._outlines])
@@ -127,7 +112,12 @@ class Canvas:
 
     @cached_property
     def _outline_paths(self) -> list[Path]:
-        return _paths(_union(self._areas) if self._outlines is None else self._outlines.to_numpy())
+        return self._border_paths if self._outlines is None else _paths(self._outlines.to_numpy())
+
+    @cached_property
+    def _border_paths(self) -> list[Path]:
+        """The outer edge of the whole map."""
+        return _paths(_union(self._areas if self._outlines is None else self._outlines))
 
     def _draw_polygons(self, ax: Axes, colours: pd.Series) -> None:
         known = colours.notna().to_numpy()
@@ -139,7 +129,7 @@ class Canvas:
     def _draw_points(self, ax: Axes, colours: pd.Series) -> None:
         if self._outlines is not None:
             _add(ax, self._outline_paths, facecolor="#f7f7f7", edgecolor="#cccccc", lw=0.4)
-            _add(ax, _paths(_union(self._outlines)), facecolor="none", edgecolor="#777777", lw=0.5)
+            _add(ax, self._border_paths, facecolor="none", edgecolor="#777777", lw=0.5)
         size = float(np.clip(6000 / len(colours), 1, 60)) / self._columns
         # The largest places go on top where points overlap.
         order = self._sizes.sort_values(kind="stable").index

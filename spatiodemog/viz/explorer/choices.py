@@ -57,10 +57,10 @@ def choices_for(panel: Panel, start: Weights) -> list[Choice]:
             weights = Weights.build(panel, spec)
         except InputError:
             continue  # it links nothing, so there is nothing to show; the page greys out an empty family
-        if weights.describe()["links"] <= _MOST_LINKS:
+        if weights.cardinalities.sum() <= _MOST_LINKS:
             found.append(Choice(family, level, label, weights, shape))
     if not any(choice.weights.name == start.name for choice in found):
-        if start.describe()["links"] > _MOST_LINKS:
+        if start.cardinalities.sum() > _MOST_LINKS:
             raise InputError(f"The explorer shows up to {_MOST_LINKS:,} links, and {start.name} has more. Use fewer.")
         found.append(Choice(GIVEN, 1, start.name, start))
     return found

@@ -83,13 +83,15 @@ class Models:
         self._numbers = (2, 3, 4) if model._lag_choices(panel) else (2, 3)
         self._layers: dict[tuple[str, int], Layer] = {}
         self.baseline = self._try_forecast(VossKale(), 1) if len(panel.years) > 2 else {}
+        self._model2_test = self._try_forecast(model._as_model(2), 2)  # its forecast makes no use of the weights
 
     def run(self, weights: Weights) -> dict[str, dict[str, Any]]:
         """Each model's statistics under these weights; ``problem`` says why any are absent."""
         results = {}
         for number in self._numbers:
             model = replace(self._model._as_model(number), weights=weights)
-            results[str(number)] = self._try_forecast(model, number) | self._try_fit(model, number)
+            test = self._model2_test if number == 2 else self._try_forecast(model, number)
+            results[str(number)] = test | self._try_fit(model, number)
         return results
 
     def layers(self) -> Iterable[Layer]:

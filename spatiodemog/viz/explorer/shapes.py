@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ...panel import Panel
-from ..canvas import flat_layers
+from ..projection import flat_layers
 
 GRID = 65_535
 
@@ -20,7 +20,7 @@ def page_shapes(panel: Panel) -> dict[str, Any]:
     areas, outlines = flat_layers(panel)
     points = panel._located("a map").is_points
     shapes = areas.to_numpy() if points else simplified(areas.to_numpy())
-    if panel.outlines is not None and outlines is not None:
+    if outlines is not None:
         context = simplified(shapely.make_valid(outlines.to_numpy(), method="structure"))
     elif points:
         context = shapes[:0]
