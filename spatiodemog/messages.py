@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -17,6 +18,14 @@ class InputWarning(UserWarning):
 def note(message: str) -> None:
     """Warn with an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def collecting() -> Iterator[Callable[[], list[str]]]:
+    """Hold back warnings. The function yielded gives the distinct messages so far, in order."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield lambda: list(dict.fromkeys(str(warning.message) for warning in caught))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

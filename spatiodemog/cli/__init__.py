@@ -30,6 +30,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    for message in run.notes:
+    for message in run.notes():
         print(f"Note: {message}", file=sys.stderr)
     return 0

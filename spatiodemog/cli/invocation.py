@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import shlex
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from ..messages import InputWarning
+from ..messages import collecting
 
 
 @dataclass(frozen=True)
 class Invocation:
     command: str
-    _caught: list[warnings.WarningMessage]
-
-    @property
-    def notes(self) -> list[str]:
-        return list(dict.fromkeys(str(warning.message) for warning in self._caught))
+    notes: Callable[[], list[str]]
 
 
 current: ContextVar[Invocation] = ContextVar("invocation")
@@ -27,7 +22,6 @@ current: ContextVar[Invocation] = ContextVar("invocation")
 
 @contextmanager
 def recording(arguments: Sequence[str]) -> Iterator[Invocation]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        current.set(Invocation(shlex.join(["spatiodemog", *arguments]), caught))
+    with collecting() as notes:
+        current.set(Invocation(shlex.join(["spatiodemog", *arguments]), notes))
         yield current.get()

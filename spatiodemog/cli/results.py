@@ -104,7 +104,7 @@ def writing(output: Output, panel: Panel, report: str = "") -> Iterator[Results]
         yield results
         if report and not output.no_plots:
             run = invocation.current.get()
-            results.text("report.html", results.report.html(run.command, run.notes))
+            results.text("report.html", results.report.html(run.command, run.notes()))
         names = sorted(file.name for file in folder.iterdir())
     for table in results.shown:
         print(table, end="\n\n")

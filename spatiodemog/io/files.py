@@ -35,10 +35,12 @@ def existing(path: PathLike) -> Path:
 
 
 def read_frame(
-    path: PathLike, *, layer: str | None = None, sheet: str | None = None, encoding: str | None = None
+    source: PathLike | pd.DataFrame, *, layer: str | None = None, sheet: str | None = None, encoding: str | None = None
 ) -> pd.DataFrame:
-    """The file's rows; a GeoDataFrame if it holds geometry. Cells of text files stay text."""
-    file = existing(path)
+    """The file's rows; a GeoDataFrame if it holds geometry. Cells of text files stay text. A frame passes through."""
+    if isinstance(source, pd.DataFrame):
+        return source
+    file = existing(source)
     suffix = file.suffix.lower()
     if suffix in _TEXT:
         return _read_delimited(file, encoding)

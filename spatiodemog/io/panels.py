@@ -72,11 +72,11 @@ def read_panel(
         found, key = _columns_of(source), id or "id"
         headers = list(found.labels)
     else:
-        frame = tidy(_open(source, layer, sheet, encoding), what)
+        frame = tidy(read_frame(source, layer=layer, sheet=sheet, encoding=encoding), what)
         key = find_id(frame, what) if id is None else column(frame, id, what, "--id")
         found, headers = interpret(frame, key, labels, what), list(frame.columns)
     if table is not None:
-        joined = tidy(_open(table, None, sheet, encoding), other)
+        joined = tidy(read_frame(table, sheet=sheet, encoding=encoding), other)
         _join(found, interpret(joined, _table_key(joined, table_id, key, other), labels, other), what, other)
         headers += list(joined.columns)
         what = f"{what} with {other}"
@@ -106,12 +106,6 @@ def read_panel(
 
 def _describe(source: object, default: str) -> str:
     return default if source is None or isinstance(source, pd.DataFrame | Panel) else str(source)
-
-
-def _open(source: PathLike | pd.DataFrame, layer: str | None, sheet: str | None, encoding: str | None) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
-    return read_frame(source, layer=layer, sheet=sheet, encoding=encoding)
 
 
 def _columns_of(panel: Panel) -> Columns:

@@ -27,7 +27,7 @@ def read_totals(
     {2030: {'A': 900.0, 'B': 400.0}}
     """
     what = "the totals" if isinstance(source, pd.DataFrame) else str(source)
-    frame = tidy(source if isinstance(source, pd.DataFrame) else read_frame(source, encoding=encoding), what)
+    frame = tidy(read_frame(source, encoding=encoding), what)
     others = [name for name in frame.columns if name != "year" and not is_count(name)]
     keys = [name for name in ((parent or "").lower(), "parent", "id") if name in others][:1] or others
     if len(keys) > 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -61,7 +61,8 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
     totals = totals.to_frame(2000) if isinstance(totals, pd.Series) else totals
     weights = Weights.build(panel, "knn:7")
     covariates, lags = (published.COVARIATES, published.LAG_COVARIATES) if held else (STAND_INS, None)
-    paper = _trial(panel, 2000, _models(covariates, lags, weights), totals)
+    model = ChiVoss(4, covariates=covariates, lag_covariates=lags, weights=weights)
+    paper = _trial(panel, 2000, model, totals)
 
     later = None
     if 2010 in panel.years:
@@ -69,20 +70,13 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
         if totals is not None and max(map(as_year, totals.columns)) < 2010:
             note("The county projections end before 2010, so the 2010 test uses the counties' own trends.")
             totals = None
-        later = _trial(panel, 2010, _models(covariates, (str(chosen),), weights), totals)
+        later = _trial(panel, 2010, replace(model, lag_covariates=(str(chosen),)), totals)
     return Replication(panel, weights, bool(held), paper, later)
 
 
-def _models(covariates: tuple[str, ...], lags: tuple[str, ...] | None, weights: Weights) -> list[ChiVoss]:
-    return [
-        ChiVoss(number, covariates=covariates, lag_covariates=lags if number == 4 else None, weights=weights)
-        for number in (2, 3, 4)
-    ]
-
-
-def _trial(panel: Panel, year: int, models: list[ChiVoss], totals: pd.DataFrame | None) -> Trial:
+def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None) -> Trial:
     past = panel.until(year - 10)
-    fits = [model.fit(past) for model in models]
+    fits = [model._as_model(number).fit(past) for number in (2, 3, 4)]
     named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
     raw = {title: fit.forecast(year) for title, fit in named.items()}
     tempered = {title: forecast.temper() for title, forecast in raw.items()}

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import base64
-import warnings
 import zlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
 from ...diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
-from ...messages import InputError, InputWarning, note
+from ...messages import InputError, collecting, note
 from ...models.chi_voss import ChiVoss
 from ...panel import Panel
 from ...weights.matrix import Weights, weights_for
@@ -38,14 +36,13 @@ def explorer_data(panel: Panel, model: ChiVoss) -> tuple[dict[str, Any], dict[st
     if not isinstance(model.weights, str):
         start = Weights(start.ids, start.sparse, f"{start.name} (given)")
     layers = data_layers(panel, model)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with collecting() as collected:
         choices = choices_for(panel, start)
-        models = Models(panel, replace(model, weights=start))
+        models = Models(panel, model)
         progress = tqdm(choices, desc="Fitting under each matrix", leave=False, disable=None)
         results = [models.run(choice.weights) for choice in progress]
     # The page names each choice's islands itself.
-    notes = [text for text in dict.fromkeys(str(each.message) for each in caught) if not text.startswith("Weights ")]
+    notes = [text for text in collected() if not text.startswith("Weights ")]
     at_start = next(
         result for choice, result in zip(choices, results, strict=True) if choice.weights.name == start.name
     )
