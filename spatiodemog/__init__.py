@@ -5,8 +5,9 @@
 Names load on first use, so importing the package does not import the scientific stack.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .lazy import exports as _exports
 
 if TYPE_CHECKING:
     from . import datasets as datasets
@@ -48,6 +49,7 @@ _HOMES = {
     "Panel": "panel",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
+    "datasets": "datasets",
     "explore": "viz.explorer.widget",
     "lisa": "diagnostics",
     "moran": "diagnostics",
@@ -65,17 +67,4 @@ _HOMES = {
     "summary": "models.summary",
     "write_weights": "io.weights",
 }
-__all__ = ["datasets"]
-__all__.extend(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name == "datasets":
-        return import_module(".datasets", __name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from cyclopts import CycloptsError
 
 from ..messages import InputError
-from .commands import app
+from . import commands as commands
+from .app import app
 from .invocation import recording
 
 

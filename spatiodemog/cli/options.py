@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from cyclopts import Group, Parameter
 
@@ -60,3 +60,8 @@ class Output:
     """Skip pictures and pages."""
     format: Literal["png", "svg", "pdf"] = "png"
     """The format of pictures."""
+
+
+Input = Annotated[str, Parameter(help="A boundary file or a table; or michigan or wisconsin.")]
+
+READING, REGRESSION, OUTPUT = Reading(), Regression(), Output()

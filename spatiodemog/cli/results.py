@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import pandas as pd
@@ -25,11 +25,14 @@ from ..weights.ranking import ranking_text
 from . import invocation
 from .options import Output
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 class Results:
     """Writes files into a scratch folder, and gathers the report and the tables to print."""
 
-    def __init__(self, folder: Path, output: Output, panel: Panel, title: str) -> None:
+    def __init__(self, folder: Path, output: Output, panel: Panel | None, title: str) -> None:
         self.folder, self.shown, self.report = folder, list[TextTable](), Report(panel, title)
         self._output, self._panel = output, panel
 
@@ -43,21 +46,25 @@ class Results:
         self.shown.append(table)
         self.report.table(table)
 
-    def picture(self, name: str, plot: str, *arguments: Any) -> None:
-        """Draw with the package's function named `plot`; matplotlib loads only if pictures are wanted."""
+    def picture(self, name: str, draw: Callable[[], Figure]) -> None:
+        """Call `draw` only if pictures are wanted, so that matplotlib does not load otherwise."""
         if self._output.no_plots:
-            return
-        if self._panel._space is None:
-            note("The data have no geometry, so there are no maps.")
             return
         from ..viz.export import save
 
         try:
-            figure = getattr(sd, plot)(*arguments)
+            figure = draw()
         except InputError as error:
             note(f"The picture {name} was not drawn. {error}")
             return
         self.report.picture(save(figure, self.folder / f"{name}.{self._output.format}"), figure.get_suptitle())
+
+    def map(self, name: str, draw: Callable[[], Figure]) -> None:
+        """A picture that needs geometry."""
+        if self._panel is not None and self._panel._space is not None:
+            self.picture(name, draw)
+        elif not self._output.no_plots:
+            note("The data have no geometry, so there are no maps.")
 
     def fits(self, fits: Sequence[RegressionFit], comparisons: Sequence[SamePeriodFit] = ()) -> None:
         every: list[RegressionFit | SamePeriodFit] = [*fits, *comparisons]
@@ -70,7 +77,7 @@ class Results:
         self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
         residuals, last = residual_rows(fits), fits[-1]
         self.csv("residuals", residuals.reset_index())
-        if (geometry := self._panel.geometry) is not None:
+        if (geometry := last.panel.geometry) is not None:
             layer = gpd.GeoDataFrame(residuals, geometry=geometry).reset_index()
             layer.to_file(self.folder / "residuals.gpkg", layer="residuals")
         self.report.section("Residuals")
@@ -78,10 +85,11 @@ class Results:
             "A residual is observed minus fitted log growth: above zero, the area grew faster than the model "
             "expected. Patches of one colour point to something local that the model lacks."
         )
-        self.picture("residuals", "plot_residuals", fits)
+        self.map("residuals", lambda: sd.plot_residuals(fits))
         left = last.residuals.rename(f"{last.title} residuals")
-        self.picture("lisa", "plot_lisa", last.panel, left, last.weights)
-        self.picture("moran", "plot_moran", last.panel, left, last.weights)
+        weights = last.weights or "knn:7"  # none only without geometry, where nothing is drawn
+        self.map("lisa", lambda: sd.plot_lisa(last.panel, left, weights))
+        self.map("moran", lambda: sd.plot_moran(last.panel, left, weights))
 
     def forecasts(self, forecasts: Sequence[Forecast]) -> None:
         self.csv("forecast", pd.concat(forecast.to_frame() for forecast in forecasts))
@@ -94,10 +102,11 @@ class Results:
 
 
 @contextmanager
-def writing(output: Output, panel: Panel, report: str = "") -> Iterator[Results]:
+def writing(output: Output, panel: Panel | None, report: str = "") -> Iterator[Results]:
     """Results that reach the output folder, and the screen, only if the block ends without an error.
 
-    With a title in `report`, report.html is among them.
+    With a title in `report`, report.html is among them. Work without a panel describes its own input
+    with `Report.facts`.
     """
     with staged(output.out) as folder:
         results = Results(folder, output, panel, report)

@@ -27,17 +27,26 @@ _LIBRARIES = ("spatiodemog", "geopandas", "libpysal", "spreg", "esda", "statsmod
 class Report:
     """Each method adds to the section last opened with `section`."""
 
-    def __init__(self, panel: Panel, title: str) -> None:
-        self._panel, self._title = panel, panel._titled(title)
+    def __init__(self, panel: Panel | None, title: str) -> None:
+        self._panel, self._title = panel, title if panel is None else panel._titled(title)
         self._sections: dict[str, list[tuple[str, Any]]] = {}
+        self._credits: dict[str, None] = {}
         self.section("What was read")
-        self._add("facts", _facts(panel))
+        if panel is not None:
+            self.facts(_facts(panel))
 
     def section(self, heading: str) -> None:
         self._blocks = self._sections.setdefault(heading, [])
 
     def paragraph(self, text: str) -> None:
         self._add("paragraph", text)
+
+    def facts(self, facts: dict[str, str]) -> None:
+        self._add("facts", facts)
+
+    def credit(self, source: str) -> None:
+        """Cite the source of a method at the foot of the page."""
+        self._credits[source] = None
 
     def table(self, table: TextTable) -> None:
         self._add("table", table)
@@ -49,14 +58,15 @@ class Report:
         """Sections on the weights, the coefficients and the diagnostics."""
         if fits[-1].weights is not None:
             self.section("Weights")
-            self.paragraph(wording.weights_paragraph(fits[-1].weights, self._panel))
+            self.paragraph(wording.weights_paragraph(fits[-1].weights, fits[-1].panel))
         self.section("Coefficients")
         self.paragraph(" ".join(wording.METHODS[fit.name] for fit in fits))
         for table in tables:
             self.table(table)
         self.paragraph(wording.COEFFICIENTS)
         self.section("Diagnostics")
-        self._add("facts", wording.diagnostic_readings(fits))
+        self.facts(wording.diagnostic_readings(fits))
+        self.credit(wording.CHI_VOSS)
 
     def forecasts(self, forecasts: Sequence[Forecast]) -> None:
         """What was done, and every area's forecasts beside its launch count and any later census."""
@@ -65,7 +75,7 @@ class Report:
         self.paragraph(
             "These figures continue past patterns. They know nothing of new housing, closures or annexations."
         )
-        counts, launch = self._panel.population, forecasts[0].launch
+        counts, launch = (self._panel or forecasts[0].panel).population, forecasts[0].launch
         known = [year for year in (launch, *forecasts[0].years) if year in counts]
         columns = {f"{year} census": counts[year] for year in known}
         for forecast in forecasts:
@@ -75,6 +85,7 @@ class Report:
     def areas(self, values: pd.DataFrame, digits: int) -> None:
         """A table of numbers by id that can be searched and sorted."""
         panel = self._panel
+        assert panel is not None, "a table of areas needs a panel"
         if len(values) > MOST_ROWS:
             self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
             values = values.loc[panel.population.iloc[:, -1].nlargest(MOST_ROWS).index.sort_values()]
@@ -90,6 +101,7 @@ class Report:
             title=self._title,
             sections={heading: blocks for heading, blocks in self._sections.items() if blocks},
             notes=notes,
+            credits=list(self._credits),
             command=command,
             versions=", ".join(versions),
             today=date.today().isoformat(),

@@ -12,6 +12,10 @@ from ...models.summary import FIT_STATISTICS, SPATIAL_TESTS
 from ...panel import Panel
 from ...weights.matrix import Weights
 
+CHI_VOSS = (
+    "Models 1 to 4: Guangqing Chi and Paul R. Voss, Small-Area Population Forecasting: A Spatio-Temporal Regression "
+    "Approach."
+)
 METHODS = {
     "no-change": "No change: every area keeps its launch population.",
     "model1": "Model 1 continues each area's own past change in a straight line, giving most weight to recent years.",
