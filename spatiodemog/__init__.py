@@ -24,12 +24,18 @@ if TYPE_CHECKING:
     from .messages import InputWarning as InputWarning
     from .models.base import Fit as Fit
     from .models.chi_voss import ChiVoss as ChiVoss
+    from .models.composite import Composite as Composite
+    from .models.curves import Curve as Curve
+    from .models.extrapolation import LinExp as LinExp
     from .models.extrapolation import NoChange as NoChange
     from .models.extrapolation import VossKale as VossKale
+    from .models.official import WisconsinOfficial as WisconsinOfficial
+    from .models.shares import Share as Share
     from .models.summary import summary as summary
     from .panel import Panel as Panel
     from .viz.charts import plot_moran as plot_moran
     from .viz.explorer.widget import explore as explore
+    from .viz.histories import plot_curves as plot_curves
     from .viz.maps import plot_errors as plot_errors
     from .viz.maps import plot_growth as plot_growth
     from .viz.maps import plot_lisa as plot_lisa
@@ -41,19 +47,25 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "ChiVoss": "models.chi_voss",
+    "Composite": "models.composite",
+    "Curve": "models.curves",
     "Fit": "models.base",
     "Forecast": "forecast",
     "InputError": "messages",
     "InputWarning": "messages",
+    "LinExp": "models.extrapolation",
     "NoChange": "models.extrapolation",
     "Panel": "panel",
+    "Share": "models.shares",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
+    "WisconsinOfficial": "models.official",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
     "lisa": "diagnostics",
     "moran": "diagnostics",
     "percent_errors": "evaluation.metrics",
+    "plot_curves": "viz.histories",
     "plot_errors": "viz.maps",
     "plot_growth": "viz.maps",
     "plot_lisa": "viz.maps",

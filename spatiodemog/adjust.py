@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .ids import respell, unique_ids
+from .ids import Labelled, respell, unique_ids
 from .messages import InputError, counted, listing, note
 from .panel import as_year
 from .trends import average_annual_change, straight_lines
@@ -22,10 +22,15 @@ def temper(
     """Pull each annual rate of change in to its parent's mean ± `deviations` sample standard deviations."""
     spans = projected.columns.to_numpy(float) - launch
     rates = projected.sub(base, axis=0).div(base.where(base > 0), axis=0) / spans
-    mean, spread = (rates.groupby(parent).transform(statistic) for statistic in ("mean", "std"))
-    lowest, highest = mean - deviations * spread, mean + deviations * spread
+    lowest, highest = rate_bounds(rates, parent, deviations)
     pulled = (1 + rates.clip(lowest, highest) * spans).mul(base, axis=0)
     return projected.mask((rates < lowest) | (rates > highest), pulled)
+
+
+def rate_bounds(rates: Labelled, parent: pd.Series, deviations: float) -> tuple[Labelled, Labelled]:
+    """The least and the greatest rate allowed in each area's parent; missing where it has one rate only."""
+    mean, spread = (rates.groupby(parent).transform(statistic) for statistic in ("mean", "std"))
+    return mean - deviations * spread, mean + deviations * spread
 
 
 def floor(projected: pd.DataFrame, base: pd.Series, launch: float, years: float) -> pd.DataFrame:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import copy
 
+import numpy as np
 import pandas as pd
 
-from . import adjust
+from . import adjust, limits
+from .ids import aligned, as_text
 from .messages import InputError, counted, listing, note
 from .panel import Panel, as_year
 from .text_table import TextTable
@@ -34,8 +36,12 @@ class Forecast:
 
     def __init__(self, projected: pd.DataFrame, panel: Panel, method: str) -> None:
         # A straight line may pass below zero. Tempering needs its true slope, so it is cut only on the way out.
-        self._projected = projected.rename_axis(index="id", columns="year")
+        self._projected = aligned(projected, panel.ids, "the forecast").rename_axis(index="id", columns="year")
+        self._unlimited = self._projected
         self._rounded: pd.DataFrame | None = None
+        self._totals: pd.DataFrame | None = None
+        self._limits: pd.DataFrame | None = None
+        self._notes = pd.DataFrame({"used": method, "note": ""}, index=panel.ids)
         self.panel = panel
         self.method = method
         self.adjustments: tuple[str, ...] = ()
@@ -50,16 +56,13 @@ class Forecast:
 
     @property
     def population(self) -> pd.DataFrame:
-        """Populations by id and year. A decline stops at zero, with a warning that names the areas."""
-        if self._rounded is not None:
-            return self._rounded.copy()
-        if (emptied := (self._projected < 0).any(axis=1)).any():
-            note(
-                f"The {self.method} forecast runs out of people in "
-                f"{counted(self.panel._describe(emptied.index[emptied]))} and stops at zero there. "
-                "Tempering slows such declines."
-            )
-        return self._projected.clip(lower=0)
+        """Populations by id and year, missing where a curve does not apply. A decline stops at zero, with a warning."""
+        return self._from_zero(self._projected) if self._rounded is None else self._rounded.copy()
+
+    @property
+    def notes(self) -> pd.DataFrame:
+        """By id: the method ``used``, which differs for a composite or a fallback, and a ``note`` on anything odd."""
+        return self._notes.copy()
 
     def __repr__(self) -> str:
         steps = f" ({', '.join(self.adjustments)})" if self.adjustments else ""
@@ -76,12 +79,12 @@ class Forecast:
         """
         if not ((deviations is None or deviations >= 0) and (floor_years is None or floor_years > 0)):
             raise InputError("To temper, deviations must be zero or more and floor_years above zero.")
-        projected, base = self._projected, self.panel.population[self.launch]
+        projected, base = self._unlimited, self.panel._base
         if deviations is not None:
             projected = adjust.temper(projected, base, self.launch, self._parents("tempered"), deviations)
         if floor_years is not None:
             projected = adjust.floor(projected, base, self.launch, floor_years)
-        return self._then("tempered", projected)
+        return self._then("tempered", projected, None)
 
     def control(self, totals: pd.Series | pd.DataFrame | None = None) -> Forecast:
         """Scale the areas of each parent in proportion, so that they add up to its total.
@@ -90,34 +93,67 @@ class Forecast:
         Years between are interpolated. Without it, each parent's own counts are extrapolated by Model 1.
         """
         parent, years = self._parents("controlled"), list(self.years)
-        history = self.panel.population.groupby(parent).sum()
+        self._require_whole("add up to a total")
+        history = self.panel._filled.groupby(parent).sum()
         if totals is None:
             step, wanted = "controlled to parent trends", adjust.extrapolated_totals(history, years)
         else:
             step, wanted = "controlled to given totals", adjust.given_totals(totals, history, years)
-        return self._then(step, adjust.control(self.population, parent, wanted))
+        return self._then(step, adjust.control(self._from_zero(self._unlimited), parent, wanted), wanted)
+
+    def limit(self, floor: pd.Series | float | None = None, ceiling: pd.Series | float | None = None) -> Forecast:
+        """Keep areas between a floor and a ceiling, such as the most that their zoning allows.
+
+        Each is one number or a Series by id; an area that is absent or missing there has no limit. If the forecast
+        is controlled, or by a share method, the parent's other areas make up the difference in proportion, and a
+        total that cannot be met is an error. The limits hold through later adjustments.
+        """
+        result = copy.copy(self)
+        result._limits = limits.checked_limits(floor, ceiling, self.panel.ids)
+        if self._limits is not None:
+            both = pd.concat([self._limits, result._limits]).groupby(level=0)
+            result._limits = limits.checked_limits(both["floor"].max(), both["ceiling"].min(), self.panel.ids)
+        return result._then("limited", self._unlimited, self._totals)
 
     def round(self) -> Forecast:
         """Round to whole people so that each parent keeps its total, itself rounded. Do this last."""
-        result = self._then("rounded", self._projected)
-        result._rounded = adjust.round_whole(self.population, self.panel._groups())
+        result = copy.copy(self)
+        result._rounded = adjust.round_whole(self.population, self.panel._parents())
+        result.adjustments = (*self.adjustments, "rounded")
         return result
+
+    def sum_by(self, groups: str | pd.Series) -> pd.DataFrame:
+        """Populations by group and year, such as for municipalities that have a part in each of two counties.
+
+        `groups` is a Series by id, or names the parent column or one of `Panel.groups`. An area without a group
+        stands alone, under its id. A sum is missing if one of its parts is.
+        """
+        population, owner = self.population, self._owners(groups)
+        return population.groupby(owner).sum().mask(population.isna().groupby(owner).any())
 
     def to_frame(self) -> pd.DataFrame:
         """One row per area and year. ``population`` equals ``unrounded`` until `round` is called."""
-        whole = float if self._rounded is None else int
+        population, years = self.population, len(self.years)
         table = pd.DataFrame(
-            {"population": self.population.stack().astype(whole), "unrounded": self._projected.clip(lower=0).stack()}
-        ).reset_index()
-        table.insert(2, "method", self.method)
+            {
+                "id": population.index.repeat(years),
+                "year": np.tile(population.columns, len(population)),
+                "method": self.method,
+                "population": population.to_numpy().ravel(),
+                "unrounded": self._projected.clip(lower=0).to_numpy().ravel(),
+            }
+        )
+        if self._rounded is not None:
+            table["population"] = table["population"].astype("Int64")
         names = self.panel.names
-        return table if names is None else table.join(names, on="id")
+        return (table if names is None else table.join(names, on="id")).join(self._notes, on="id")
 
     def summary(self) -> TextTable:
         """The study area's total in each year, and how many areas stand above and below their launch."""
-        base = self.panel.population[self.launch]
+        population = self.population.dropna()
+        base = self.panel._base[population.index]
         rows = [[f"{self.launch} (launch)", f"{base.sum():,.0f}", "", "", ""]]
-        for year, values in self.population.items():
+        for year, values in population.items():
             change = f"{values.sum() / base.sum() - 1:+.1%}" if base.sum() else ""
             rows.append(
                 [
@@ -129,16 +165,57 @@ class Forecast:
                 ]
             )
         notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}."]
+        if len(base) < len(self.panel):
+            notes.append(f"These are the {len(base):,} of {len(self.panel):,} areas that the curve applies to.")
+        if len(used := self._notes["used"].value_counts()) > 1:
+            notes.append(f"Areas by method: {', '.join(f'{name} {count:,}' for name, count in used.items())}.")
         header = ["", "Total", "Change", "Areas up", "Areas down"]
         return TextTable(self.panel._titled(f"forecast by {self.method}"), header, [rows], notes)
+
+    def _from_zero(self, projected: pd.DataFrame) -> pd.DataFrame:
+        if (emptied := (projected < 0).any(axis=1)).any():
+            note(
+                f"The {self.method} forecast runs out of people in "
+                f"{counted(self.panel._describe(emptied.index[emptied]))} and stops at zero there. "
+                "Tempering slows such declines."
+            )
+        return projected.clip(lower=0)
 
     def _parents(self, verb: str) -> pd.Series:
         if self.panel.parent is None:
             note(f"The areas have no parents, so they are {verb} as one group. Name a parent column with --parent.")
-        return self.panel._groups()
+        return self.panel._parents()
 
-    def _then(self, step: str, projected: pd.DataFrame) -> Forecast:
+    def _require_whole(self, purpose: str) -> None:
+        if (absent := self._projected.isna().any(axis=1)).any():
+            raise InputError(
+                f"The {self.method} curve does not apply to {counted(absent.index[absent])}, so the forecast cannot "
+                f"{purpose}. Use composite, which has another curve for those areas."
+            )
+
+    def _owners(self, groups: str | pd.Series) -> pd.Series:
+        if isinstance(groups, str):
+            known = {str(self.panel._parents().name).lower(): self.panel._parents(), **self.panel.groups}
+            if groups.lower() not in known:
+                raise InputError(f"The data have no groups {groups!r}. Choose from {listing(known)}, or read them in.")
+            groups = known[groups.lower()]
+        ids = self.panel.ids
+        owner = pd.Series(as_text(aligned(groups, ids, "the groups")), index=ids, name=groups.name)
+        if len(clash := ids[(owner == "") & ids.isin(owner)]):
+            raise InputError(f"A group has the id of {counted(clash)} without a group. Give every area its group.")
+        return owner.mask(owner == "", ids.to_series())
+
+    def _then(self, step: str, projected: pd.DataFrame, totals: pd.DataFrame | None) -> Forecast:
+        """The next forecast, within any limits. `totals` are those that it must still add up to."""
         result = copy.copy(self)
-        result._projected, result._rounded = projected.rename_axis(index="id", columns="year"), None
-        result.adjustments = (*self.adjustments, step)
+        # Later steps start again from the unlimited figures, so that the order of limit and control does not matter.
+        result._unlimited = projected
+        if self._limits is not None:
+            projected = projected.clip(lower=0)
+            if totals is None:
+                projected = limits.clip(projected, self._limits)
+            else:
+                projected = limits.control_within(projected, self.panel._parents(), totals, self._limits)
+        result._projected = projected.rename_axis(index="id", columns="year")
+        result._rounded, result._totals, result.adjustments = None, totals, (*self.adjustments, step)
         return result

@@ -93,3 +93,15 @@ def aligned(values: Labelled, ids: pd.Index, what: str, other: str = "the panel"
     own = respell(unique_ids(values.index, what), ids, what)
     require_same(own, ids, what, other)
     return values.set_axis(own).reindex(ids)
+
+
+def some_areas(given: pd.Series | float | None, ids: pd.Index, what: str, least: float = 0) -> pd.Series:
+    """Numbers for any of the areas, or one for all, in the order of `ids`; missing for the rest."""
+    cells: pd.Series = given if isinstance(given, pd.Series) else pd.Series(given, index=ids)
+    cells = cells.set_axis(respell(unique_ids(cells.index, what), ids, what))
+    if len(unknown := cells.index.difference(ids)):
+        raise InputError(f"{what} name {counted(unknown, 'id')} that the data lack. Correct or remove those rows.")
+    values = pd.to_numeric(cells, errors="coerce").astype(float)
+    if (bad := cells.notna() & ~(values >= least)).any():
+        raise InputError(f"{what} of {counted(cells.index[bad])} are not numbers from {least:g} up. Correct them.")
+    return values.reindex(ids)

@@ -12,6 +12,7 @@ import pandas as pd
 from .ids import aligned, as_text, unique_ids
 from .messages import InputError, counted, listing, note
 from .space import Space
+from .trends import filled
 
 WHOLE_AREA = "all"
 
@@ -34,6 +35,8 @@ class Panel:
         Names to show beside the ids.
     covariates
         For each name, a Series if it does not change, or a DataFrame with one column per year.
+    groups
+        Other units that the areas belong to, a column each, such as the municipality. See `Forecast.sum_by`.
     outlines
         Polygons to draw as context on maps. By default, the dissolved parents.
     label
@@ -56,6 +59,7 @@ class Panel:
         parent: pd.Series | None = None,
         names: pd.Series | None = None,
         covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
+        groups: pd.DataFrame | None = None,
         outlines: gpd.GeoSeries | None = None,
         label: str = "",
         source: str = "",
@@ -71,6 +75,8 @@ class Panel:
         }
         if len(self._covariates) < len(covariates or {}):
             raise InputError(f"Two of the covariates {listing(covariates or {})} differ only in case. Rename one.")
+        groups = pd.DataFrame(index=ids) if groups is None else aligned(groups, ids, "the groups")
+        self._groups = pd.DataFrame({str(name).lower(): _as_text(groups[name]) for name in groups}, index=ids)
         self._outlines = outlines
         self.label, self.source = label, source
 
@@ -98,6 +104,10 @@ class Panel:
     @property
     def names(self) -> pd.Series | None:
         return None if self._names is None else self._names.copy()
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        return self._groups.copy()
 
     @property
     def outlines(self) -> gpd.GeoSeries | None:
@@ -140,6 +150,7 @@ class Panel:
             parent=None if self._parent is None else self._parent.loc[rows],
             names=None if self._names is None else self._names.loc[rows],
             covariates={name: values.loc[rows] for name, values in self._covariates.items()},
+            groups=self._groups.loc[rows],
             outlines=self._outlines,
             label=self.label,
             source=self.source,
@@ -184,7 +195,7 @@ class Panel:
 
     def to_frame(self) -> pd.DataFrame:
         """One row per area, in the wide layout that `read_panel` reads; a GeoDataFrame if there is geometry."""
-        columns = {"name": self._names, "parent": self._parent}
+        columns = {"name": self._names, "parent": self._parent, **self._groups}
         for name, values in {"pop": self._population, **self._covariates}.items():
             dated, stem = values.ndim == 2, name + "_" * name[-1:].isdigit()
             columns |= {f"{stem}{as_year(year)}": values[year] for year in values} if dated else {name: values}
@@ -192,6 +203,17 @@ class Panel:
         return frame if self._space is None else gpd.GeoDataFrame(frame, geometry=self._space.geometry)
 
     # The rest serves the package's own modules.
+
+    @property
+    def _filled(self) -> pd.DataFrame:
+        """The counts that forecasts start from. See `trends.filled`."""
+        return filled(self._population)
+
+    @property
+    def _base(self) -> pd.Series:
+        """The filled counts of the launch."""
+        last = self._population.iloc[:, -1]
+        return self._filled.iloc[:, -1] if last.hasnans else last
 
     def _period(self, start: float | None, end: float | None) -> tuple[float, float]:
         end = self.years[-1] if end is None else chosen_years(self.years, [end])[0]
@@ -212,7 +234,7 @@ class Panel:
         """The title, led by what the data are, so that simulated data always say so."""
         return f"{self.label}: {title}" if self.label else title[:1].upper() + title[1:]
 
-    def _groups(self) -> pd.Series:
+    def _parents(self) -> pd.Series:
         """Each area's parent; without parents, the study area is the one parent."""
         return pd.Series(WHOLE_AREA, index=self.ids, name="parent") if self._parent is None else self._parent
 

@@ -102,7 +102,7 @@ def test_an_emptied_parent_cannot_be_scaled(panel_of):
 def test_adjusting_leaves_the_original_and_rounding_keeps_the_unrounded(two_counties):
     forecast = line(two_counties)
     table = forecast.control(pd.Series({"x": 401, "y": 30.4})).round().to_frame()
-    assert table.columns.tolist() == ["id", "year", "method", "population", "unrounded"]
+    assert table.columns.tolist() == ["id", "year", "method", "population", "unrounded", "used", "note"]
     assert table["population"].tolist() == [201, 200, 30]
     assert table["unrounded"].tolist() == pytest.approx([200.5, 200.5, 30.4])
     assert forecast.population[2000].tolist() == [200, 200, 30]

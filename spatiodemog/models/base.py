@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..forecast import Forecast
-from ..messages import InputError, counted
+from ..messages import InputError, counted, listing, note
 from ..panel import Panel, as_year
 
 MAX_HORIZON = 200
@@ -24,6 +24,18 @@ class Model(Protocol):
     def name(self) -> str: ...
 
     def fit(self, panel: Panel) -> Fit: ...
+
+
+class Projection(NamedTuple):
+    """What a method computes, by id in the panel's order."""
+
+    population: pd.DataFrame
+    """By year. An area may be missing in all years, if `notes` says why."""
+    notes: pd.Series | None = None
+    used: pd.Series | None = None
+    """The method of each area, where it is not the model's own."""
+    totals: pd.DataFrame | None = None
+    """The parent totals that the populations add up to by construction."""
 
 
 class Fit(ABC):
@@ -63,18 +75,69 @@ class Fit(ABC):
                 f"{years[-1]} is over {MAX_HORIZON} years after the launch, {self.launch}. Choose a nearer year."
             )
         if not listed:
-            years = [as_year(self.launch + count * self.step) for count in range(1, self._steps_to(years[0]))] + years
-        projected = self._project(years)
-        if (lost := ~np.isfinite(projected).all(axis=1)).any():
+            years = [*self._years_before(years[0]), *years]
+        projected, notes, used, totals = self._project(years)
+        notes = pd.Series("", index=self.panel.ids) if notes is None else notes
+        absent = projected.isna().all(axis=1) & (notes != "")
+        if (lost := ~np.isfinite(projected).all(axis=1) & ~absent).any():
             raise InputError(
-                f"The {self.model.name} forecast grows without bound in {counted(projected.index[lost])}. "
+                f"The {self.name} forecast grows without bound in {counted(projected.index[lost])}. "
                 "Forecast less far, or use another method."
             )
-        return Forecast(projected, self.panel, self.model.name)
+        if absent.any():
+            note(
+                f"The {self.name} curve does not apply to {counted(self.panel._describe(absent.index[absent]))}, "
+                "which get no forecast; the note column says why. The composite method covers every area."
+            )
+        forecast = Forecast(projected, self.panel, self.name)
+        forecast._notes["note"], forecast._totals = with_note(notes, self._gap_notes()), totals
+        if used is not None:
+            forecast._notes["used"] = used
+        return forecast
+
+    def audit(self, forecast: Forecast | None = None) -> pd.DataFrame:
+        """The method's working, a row per area. With a forecast of this fit, also what its adjustments did."""
+        labels = {"name": self.panel.names, "parent": self.panel.parent}
+        parts = [pd.DataFrame({name: text for name, text in labels.items() if text is not None}), self._working()]
+        if forecast is not None:
+            before = self._project(list(forecast.years)).population.clip(lower=0)
+            parts += [before.add_prefix("before_"), forecast.population.add_prefix("after_")]
+        return pd.concat([part.reindex(self.panel.ids) for part in parts], axis=1)
+
+    def _years_before(self, year: float) -> list[float]:
+        return [as_year(self.launch + count * self.step) for count in range(1, self._steps_to(year))]
 
     def _steps_to(self, year: float) -> int:
         return max(1, math.ceil((year - self.launch) / self.step - 1e-9))
 
+    def _gap_notes(self) -> pd.Series:
+        gaps = self.panel._population.isna()
+        texts = pd.Series("", index=gaps.index)
+        for pattern, rows in gaps[gaps.any(axis=1)].groupby(list(gaps)):
+            years = listing((as_year(year) for year in gaps.columns[list(pattern)]), 4)
+            texts[rows.index] = (
+                "no count at all: taken as empty" if all(pattern) else f"no count for {years}: filled in"
+            )
+        return texts
+
+    def _working(self) -> pd.DataFrame:
+        """The columns of the audit that belong to this method."""
+        return pd.DataFrame(index=self.panel.ids)
+
     @abstractmethod
-    def _project(self, years: list[float]) -> pd.DataFrame:
-        """Populations by id, in the panel's order, for ascending years after the launch."""
+    def _project(self, years: list[float]) -> Projection:
+        """The forecast for ascending years after the launch."""
+
+
+def with_note(notes: pd.Series, more: pd.Series) -> pd.Series:
+    """Two notes for each area as one."""
+    given = more != ""
+    return notes.mask(given, (notes[given] + "; " + more[given]).str.removeprefix("; ")) if given.any() else notes
+
+
+def require_censuses(panel: Panel, needed: int, what: str) -> None:
+    if len(panel.years) < needed:
+        raise InputError(
+            f"{what} needs {needed} censuses, but there are only {listing(panel.years)}. "
+            "Add an earlier one, or use model1."
+        )

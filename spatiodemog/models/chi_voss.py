@@ -13,6 +13,7 @@ from ..messages import InputError, listing
 from ..panel import Panel
 from ..weights.matrix import Weights, weights_for
 from ..weights.spec import parse
+from .base import require_censuses
 from .least_squares import eliminate
 from .regression import RegressionFit
 from .terms import GROWTH, INTERCEPT, lagged, regressors
@@ -94,11 +95,7 @@ class ChiVoss:
         return f"model{self.model}"
 
     def fit(self, panel: Panel) -> RegressionFit:
-        if len(panel.years) < 3:
-            raise InputError(
-                f"Model {self.model} needs three censuses, but there are only {listing(panel.years)}. "
-                "Add an earlier one, or use model1."
-            )
+        require_censuses(panel, 3, f"Model {self.model}")
         covariates = self._covariates_for(panel)
         choices = [lagged(term) for term in self._lag_choices(panel)]
         if self.model == 4 and not choices:

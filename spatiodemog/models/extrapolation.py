@@ -1,4 +1,4 @@
-"""Straight-line extrapolation of each area's own counts. These need no geometry and take zeros."""
+"""The simplest extrapolations of each area's own counts. These need no geometry and take zeros."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..messages import InputError
 from ..panel import Panel
-from ..trends import average_annual_change, straight_lines
-from .base import Fit, Model
+from ..trends import DECADE, average_annual_change, lin_exp, nearest_year, straight_lines
+from .base import Fit, Model, Projection
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class VossKale:
             raise InputError(f"terms must be a whole number from 1 up, not {self.terms!r}.")
 
     def fit(self, panel: Panel) -> LineFit:
-        return LineFit(self, panel, average_annual_change(panel.population, self.terms))
+        return LineFit(self, panel, average_annual_change(panel._filled, self.terms))
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,42 @@ class NoChange:
         return LineFit(self, panel, pd.Series(0.0, index=panel.ids))
 
 
+@dataclass(frozen=True)
+class LinExp:
+    """Wilson's LIN/EXP: an area that grew keeps gaining the same number, and one that shrank keeps its rate of loss.
+
+    So growth does not compound, and decline never reaches zero. The change is measured from the census nearest
+    to `base_years` before the launch.
+
+    >>> panel = Panel(pd.DataFrame({2000: [100, 100], 2010: [150, 50]}, index=["a", "b"]))
+    >>> LinExp().fit(panel).forecast(2020).population[2020].tolist()
+    [200.0, 25.0]
+    """
+
+    base_years: float = DECADE
+    name: ClassVar[str] = "lin-exp"
+
+    def __post_init__(self) -> None:
+        check_base_years(self.base_years)
+
+    def fit(self, panel: Panel) -> LinExpFit:
+        return LinExpFit(self, panel, self.base_years)
+
+
+class LinExpFit(Fit):
+    """The change from the census `start` to the launch, continued."""
+
+    def __init__(self, model: Model, panel: Panel, base_years: float) -> None:
+        super().__init__(model, panel)
+        self.start = nearest_year(panel.years[:-1], self.launch - base_years)
+
+    def _working(self) -> pd.DataFrame:
+        return self.panel._filled[[self.start, self.launch]].add_prefix("count_")
+
+    def _project(self, years: list[float]) -> Projection:
+        return Projection(lin_exp(self.panel._filled, self.start, years))
+
+
 class LineFit(Fit):
     """A constant `annual_change`, in people, for each area."""
 
@@ -55,5 +91,13 @@ class LineFit(Fit):
         super().__init__(model, panel)
         self.annual_change = annual_change.rename("annual_change")
 
-    def _project(self, years: list[float]) -> pd.DataFrame:
-        return straight_lines(self.panel.population, self.annual_change, years)
+    def _working(self) -> pd.DataFrame:
+        return self.annual_change.to_frame()
+
+    def _project(self, years: list[float]) -> Projection:
+        return Projection(straight_lines(self.panel._filled, self.annual_change, years))
+
+
+def check_base_years(base_years: float) -> None:
+    if not isinstance(base_years, int | float) or not base_years > 0:
+        raise InputError(f"The base period must be a number of years above zero, not {base_years!r}.")

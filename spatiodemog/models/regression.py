@@ -12,7 +12,7 @@ from ..diagnostics import residual_tests
 from ..panel import Panel
 from ..text_table import TextTable
 from ..weights.matrix import Weights, weights_for
-from .base import Fit
+from .base import Fit, Projection
 from .least_squares import coefficient_table, estimate
 from .same_period import SamePeriodFit, fit_same_period
 from .summary import summary
@@ -120,7 +120,7 @@ class RegressionFit(Fit):
             rows |= dict.fromkeys(tests, (np.nan, np.nan)) if exact else tests
         return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "p_value"]).rename_axis("statistic")
 
-    def _project(self, years: list[float]) -> pd.DataFrame:
+    def _project(self, years: list[float]) -> Projection:
         estimates = self.coefficients["estimate"]
         population, growth = self.panel.population[self.launch], self.observed
         projected = pd.DataFrame(np.inf, index=self.panel.ids, columns=years)
@@ -136,4 +136,4 @@ class RegressionFit(Fit):
                 population = population * np.exp(growth)
             if not (np.isfinite(population) & (population > 0)).all():
                 break
-        return projected
+        return Projection(projected)

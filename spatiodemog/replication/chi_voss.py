@@ -80,7 +80,7 @@ def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None)
     named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
     raw = {title: fit.forecast(year) for title, fit in named.items()}
     tempered = {title: forecast.temper() for title, forecast in raw.items()}
-    true_totals = panel.population[year].groupby(panel._groups()).sum()
+    true_totals = panel.population[year].groupby(panel._parents()).sum()
     forecasts = {
         UNADJUSTED: raw,
         TEMPERED: tempered,

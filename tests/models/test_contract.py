@@ -8,6 +8,7 @@ import pytest
 
 import spatiodemog as sd
 from spatiodemog.models.methods import METHODS, model_named
+from spatiodemog.viz.report import wording
 
 
 @pytest.fixture(params=list(METHODS))
@@ -18,7 +19,8 @@ def model(request):
 
 
 def forecast(model, panel):
-    return model.fit(panel.until(1990)).forecast(2015).temper().control().population
+    result = model.fit(panel.until(1990)).forecast(2015).temper()
+    return (result if result.population.isna().any(axis=None) else result.control()).to_frame()
 
 
 def test_row_order_does_not_matter(model, simulated):
@@ -44,9 +46,10 @@ def test_a_model_is_immutable_and_a_fit_survives_pickling_and_later_fits(model, 
 
 def test_the_years_of_a_forecast(model, simulated):
     fit = model.fit(simulated)
-    assert fit.forecast(2035).years == (2020, 2030, 2035)
+    step = 5 if isinstance(model, sd.WisconsinOfficial) else 10
+    assert fit.forecast(2035).years == (*range(2010 + step, 2035, step), 2035)
     assert fit.forecast([2030, 2012.5]).years == (2012.5, 2030)
-    assert fit.forecast([2030]).population[2030].equals(fit.forecast(2035).population[2030])
+    pd.testing.assert_series_equal(fit.forecast([2030]).population[2030], fit.forecast(2035).population[2030])
     for to, message in (
         (2010, "after its launch, 2010"),
         ([], "after its launch"),
@@ -55,3 +58,10 @@ def test_the_years_of_a_forecast(model, simulated):
     ):
         with pytest.raises(sd.InputError, match=message):
             fit.forecast(to)
+
+
+def test_only_the_regressions_need_geometry_and_every_method_is_described(model, simulated):
+    assert model.name.partition(":")[0] in wording.METHODS
+    if not isinstance(model, sd.ChiVoss):
+        fit = model.fit(sd.Panel(simulated.population))
+        assert fit.audit(fit.forecast(2020)).index.equals(simulated.ids)

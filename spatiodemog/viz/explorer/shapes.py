@@ -25,7 +25,7 @@ def page_shapes(panel: Panel) -> dict[str, Any]:
     elif points:
         context = shapes[:0]
     else:
-        groups = panel._groups().reindex(areas.index)
+        groups = panel._parents().reindex(areas.index)
         context = np.array([shapely.union_all(shapes[rows]) for rows in groups.groupby(groups).indices.values()])
     left, bottom, right, top = shapely.total_bounds(np.concatenate([shapes, context]))
     scale = GRID / (max(right - left, top - bottom) or 1.0)

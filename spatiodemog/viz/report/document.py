@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import platform
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib.metadata import version
 from typing import Any
@@ -60,18 +60,24 @@ class Report:
             self.section("Weights")
             self.paragraph(wording.weights_paragraph(fits[-1].weights, fits[-1].panel))
         self.section("Coefficients")
-        self.paragraph(" ".join(wording.METHODS[fit.name] for fit in fits))
+        self.methods([fit.name for fit in fits])
         for table in tables:
             self.table(table)
         self.paragraph(wording.COEFFICIENTS)
         self.section("Diagnostics")
         self.facts(wording.diagnostic_readings(fits))
-        self.credit(wording.CHI_VOSS)
+
+    def methods(self, names: Sequence[str]) -> None:
+        """A sentence on each method, and its credit."""
+        families = list(dict.fromkeys(name.partition(":")[0] for name in names))
+        self.paragraph(" ".join(wording.METHODS[family] for family in families))
+        self._credits |= dict.fromkeys(wording.CREDITS[family] for family in families if family in wording.CREDITS)
 
     def forecasts(self, forecasts: Sequence[Forecast]) -> None:
         """What was done, and every area's forecasts beside its launch count and any later census."""
-        steps = [wording.ADJUSTMENTS[step] for forecast in forecasts for step in forecast.adjustments]
-        self.paragraph(" ".join(dict.fromkeys([*(wording.METHODS[forecast.method] for forecast in forecasts), *steps])))
+        self.methods([forecast.method for forecast in forecasts])
+        if steps := dict.fromkeys(wording.ADJUSTMENTS[step] for forecast in forecasts for step in forecast.adjustments):
+            self.paragraph(" ".join(steps))
         self.paragraph(
             "These figures continue past patterns. They know nothing of new housing, closures or annexations."
         )
@@ -80,18 +86,21 @@ class Report:
         columns = {f"{year} census": counts[year] for year in known}
         for forecast in forecasts:
             columns |= {f"{year} {forecast.method}": values for year, values in forecast.population.items()}
-        self.areas(pd.DataFrame(columns), digits=0)
+        notes = forecasts[0].notes
+        texts = {"Used": notes["used"].where(notes["used"] != forecasts[0].method, ""), "Note": notes["note"]}
+        self.areas(pd.DataFrame(columns), 0, {name: text for name, text in texts.items() if (text != "").any()})
 
-    def areas(self, values: pd.DataFrame, digits: int) -> None:
+    def areas(self, values: pd.DataFrame, digits: int, texts: Mapping[str, pd.Series] | None = None) -> None:
         """A table of numbers by id that can be searched and sorted."""
         panel = self._panel
         assert panel is not None, "a table of areas needs a panel"
         if len(values) > MOST_ROWS:
             self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
-            values = values.loc[panel.population.iloc[:, -1].nlargest(MOST_ROWS).index.sort_values()]
-        labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent}
-        table = pd.DataFrame({name: texts for name, texts in labels.items() if texts is not None}).loc[values.index]
-        rows = table.join(values.round(digits)).to_numpy().tolist()
+            values = values.loc[panel._base.nlargest(MOST_ROWS).index.sort_values()]
+        labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent, **(texts or {})}
+        table = pd.DataFrame({name: text for name, text in labels.items() if text is not None}).loc[values.index]
+        numbers = values.round(digits).astype(object).where(values.notna(), None)
+        rows = pd.concat([table, numbers], axis=1).to_numpy().tolist()
         self._add("areas", {"header": [*table, *values], "labels": table.shape[1], "digits": digits, "rows": rows})
 
     def html(self, command: str, notes: Sequence[str]) -> str:

@@ -16,7 +16,7 @@ for (const box of document.querySelectorAll(".areas")) {
     for (const { cells } of found.slice(0, most)) {
       const row = body.appendChild(document.createElement("tr"));
       cells.forEach((value, place) => {
-        Object.assign(row.insertCell(), place < labels ? { className: "label", textContent: value } : { textContent: number.format(value) });
+        Object.assign(row.insertCell(), place < labels ? { className: "label", textContent: value } : { textContent: value === null ? "" : number.format(value) });
       });
     }
     status.textContent = `Showing ${body.rows.length.toLocaleString("en-US")} of ${found.length.toLocaleString("en-US")}`;
@@ -30,7 +30,8 @@ for (const box of document.querySelectorAll(".areas")) {
       const sign = cell.getAttribute("aria-sort") === "ascending" ? -1 : 1;
       for (const other of heads.cells) other.removeAttribute("aria-sort");
       cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      records.sort(({ cells: a }, { cells: b }) => sign * (place < labels ? a[place].localeCompare(b[place]) : a[place] - b[place]));
+      const order = (a, b) => (a === null) - (b === null) || sign * (place < labels ? a.localeCompare(b) : a - b);
+      records.sort((a, b) => order(a.cells[place], b.cells[place]));
       show();
     });
   });
