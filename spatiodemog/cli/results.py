@@ -46,6 +46,10 @@ class Results:
         self.shown.append(table)
         self.report.table(table)
 
+    def markdown(self, title: str) -> None:
+        """Write the tables so far as tables.md."""
+        self.text("tables.md", "\n".join([f"# {title}\n", *(table.to_markdown() for table in self.shown)]))
+
     def picture(self, name: str, draw: Callable[[], Figure]) -> None:
         """Call `draw` only if pictures are wanted, so that matplotlib does not load otherwise."""
         if self._output.no_plots:

@@ -28,3 +28,11 @@ def wisconsin(*, control: Path | None = None, reading: Reading = READING, output
     from ..jobs import replicate as job
 
     job.wisconsin(control, reading, output)
+
+
+@replicate.command
+def michigan(*, output: Output = OUTPUT) -> None:
+    """Kim's Tables 1-9, Appendices 1-2 and Saginaw example, with charts of his example towns. It runs offline."""
+    from ..jobs import replicate as job
+
+    job.michigan(output)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import spatiodemog as sd
 
+from ...viz.report import wording
 from ..inputs import load_panel, load_totals
 from ..options import Output, Reading
 from ..results import writing
@@ -31,9 +32,7 @@ def wisconsin(control: Path | None, reading: Reading, output: Output) -> None:
             results.report.section("Ours beside the published" if name.startswith("table") else section)
             results.csv(name, frame)
             results.table(text)
-        results.text(
-            "tables.md", "\n".join(["# Chi and Voss, replicated\n", *(text.to_markdown() for text in results.shown)])
-        )
+        results.markdown("Chi and Voss, replicated")
         for name, trial in (("figure2", run.paper), ("figure2_2010", run.later)):
             if trial is not None:
                 adjusted = {title: each for title, each in trial.forecasts[ADJUSTED].items() if title != "No change"}
@@ -41,6 +40,21 @@ def wisconsin(control: Path | None, reading: Reading, output: Output) -> None:
                 titled = {f"{title}, adjusted": each for title, each in adjusted.items()}
                 results.map(name, partial(_error_maps, titled, run.panel))
                 results.report.forecasts(list(adjusted.values()))
+
+
+def michigan(output: Output) -> None:
+    from ...replication import kim
+
+    panel = load_panel("michigan", Reading())
+    with writing(output, panel, "Kim's curves, replicated") as results:
+        results.report.credit(wording.KIM)
+        results.report.section("The example towns")
+        results.picture("curves", lambda: sd.plot_curves(panel, kim.EXAMPLES, kim.LAUNCH))
+        results.report.section("Ours beside the published")
+        for name, (frame, text) in kim.tables(panel).items():
+            results.csv(name, frame)
+            results.table(text)
+        results.markdown("Kim's curves, replicated")
 
 
 def _error_maps(forecasts: dict[str, sd.Forecast], actual: sd.Panel) -> Figure:
