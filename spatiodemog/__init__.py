@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .evaluation.metrics import percent_errors as percent_errors
     from .evaluation.metrics import score as score
     from .forecast import Forecast as Forecast
+    from .io.harmonize import harmonize as harmonize
     from .io.panels import read_panel as read_panel
     from .io.totals import read_totals as read_totals
     from .io.weights import read_weights as read_weights
@@ -62,6 +63,7 @@ _HOMES = {
     "WisconsinOfficial": "models.official",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
+    "harmonize": "io.harmonize",
     "lisa": "diagnostics",
     "moran": "diagnostics",
     "percent_errors": "evaluation.metrics",

@@ -57,8 +57,8 @@ def round_whole(population: pd.DataFrame, parent: pd.Series) -> pd.DataFrame:
     return whole + (remainders.rank(method="first", ascending=False) <= remainders.transform("sum").round())
 
 
-def extrapolated_totals(history: pd.DataFrame, years: list[float]) -> pd.DataFrame:
-    """The parents' own Model 1 projection, with the floor."""
+def floored_trend(history: pd.DataFrame, years: list[float]) -> pd.DataFrame:
+    """Model 1 with the floor, for parents or for areas."""
     launch = history.columns[-1]
     lines = straight_lines(history, average_annual_change(history), years)
     return floor(lines, history[launch], launch, FLOOR_YEARS).clip(lower=0)

@@ -31,6 +31,8 @@ def split_terms(text: str) -> list[str]:
 def evaluate(expression: str, lookup: Lookup, year: float) -> pd.Series:
     """The value of an expression in every area. `lookup` gives a covariate by name; `year` is for messages.
 
+    The result is missing where a covariate is. Any other area where it is undefined is an error.
+
     >>> evaluate("sqrt(x) + 1", lambda name: pd.Series([4.0, 9.0]), 1990).tolist()
     [3.0, 4.0]
     """
@@ -41,19 +43,13 @@ def evaluate(expression: str, lookup: Lookup, year: float) -> pd.Series:
         f"{', '.join(_FUNCTIONS)}; put a name that has spaces or signs in `backticks`."
     )
 
-    def column(name: str) -> pd.Series:
-        values = lookup(name)
-        if (absent := ~np.isfinite(values)).any():
-            raise InputError(
-                f"Covariate {name!r} is missing or not a number in {year} for {counted(values.index[absent])}. "
-                "Fill it in, remove those areas, or leave the covariate out."
-            )
-        return values
+    inputs: list[pd.Series] = []
 
     def value(node: ast.expr) -> pd.Series | float:
         match node:
             case ast.Name(id=name) | ast.Constant(value=str(name)):
-                return column(name)
+                inputs.append(lookup(name))
+                return inputs[-1]
             case ast.Constant(value=int(number) | float(number)):
                 return float(number)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -72,10 +68,11 @@ def evaluate(expression: str, lookup: Lookup, year: float) -> pd.Series:
         raise unreadable from None
     if not isinstance(result, pd.Series):
         raise InputError(f"The covariate {expression!r} names no column. For a constant, use --intercept.")
-    if (undefined := ~np.isfinite(result)).any():
+    known = np.all([np.isfinite(values) for values in inputs], axis=0)
+    if (undefined := known & ~np.isfinite(result)).any():
         raise InputError(
             f"{expression} is undefined in {year} for {counted(result.index[undefined])}. A log needs values "
             "above zero, a root values from zero up and a ratio a divisor other than zero. "
             "Use another form, such as log1p, or remove those areas."
         )
-    return result.rename(expression)
+    return result.where(known).rename(expression)

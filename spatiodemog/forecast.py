@@ -96,7 +96,7 @@ class Forecast:
         self._require_whole("add up to a total")
         history = self.panel._filled.groupby(parent).sum()
         if totals is None:
-            step, wanted = "controlled to parent trends", adjust.extrapolated_totals(history, years)
+            step, wanted = "controlled to parent trends", adjust.floored_trend(history, years)
         else:
             step, wanted = "controlled to given totals", adjust.given_totals(totals, history, years)
         return self._then(step, adjust.control(self._from_zero(self._unlimited), parent, wanted), wanted)

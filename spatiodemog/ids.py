@@ -20,14 +20,16 @@ def as_text(values: Iterable[object]) -> pd.Index:
     >>> list(as_text([6037.0, " 06037", None]))
     ['6037', '06037', '']
     """
-    index = pd.Index(values)
-    if index.inferred_type == "string" and not index.hasnans:
-        return index.str.strip().astype(str)
+    index = pd.Index(values, tupleize_cols=False)
+    if index.inferred_type == "string":
+        return (index.fillna("") if index.hasnans else index).str.strip().astype(str)
+    if index.dtype.kind in "iu" and not index.hasnans:
+        return index.astype(str)
     return pd.Index([_text(value) for value in index], dtype=str)
 
 
 def _text(value: object) -> str:
-    if pd.isna(value):
+    if pd.isna(value) is True:
         return ""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
@@ -54,34 +56,48 @@ def unique_ids(values: Iterable[object], what: str) -> pd.Index:
     return ids
 
 
-def respell(ids: pd.Index, reference: pd.Index, what: str) -> pd.Index:
+def respell(ids: pd.Index, reference: pd.Index, what: str | None) -> pd.Index:
     """Spell `ids` as `reference` does, where a file format has changed them and the match is one to one.
 
-    Spreadsheets drop leading zeros and add ``.0``; weights files cannot hold spaces.
+    Spreadsheets drop leading zeros and add ``.0``; weights files cannot hold spaces; US downloads wrap a GEOID
+    as ``0500000US06037`` or ``G0600370``. `what` names the ids in the warning; without it there is none.
     """
     strays, wanted = ids.difference(reference), reference.difference(ids)
     if strays.empty or wanted.empty:
         return ids
     ours, theirs = _by_plain_form(reference.unique()), _by_plain_form(ids.unique())
     changes = {theirs[key]: ours[key] for key in sorted(theirs.keys() & ours.keys()) if theirs[key] != ours[key]}
-    if changes:
+    if changes and what:
         examples = listing((f"{old} as {new}" for old, new in changes.items()), most=3)
-        note(f"{what}: matched ids that differ only in zeros or spaces: {examples}.")
+        note(f"{what}: matched ids that differ only in zeros, spaces or a prefix: {examples}.")
     return ids.map(lambda value: changes.get(value, value))
 
 
 def _by_plain_form(ids: pd.Index) -> dict[str, str]:
-    plain = pd.Index([re.sub(r"^0*(\d+)(\.0+)?$", r"\1", re.sub(r"\s", "_", value)) for value in ids])
+    plain = pd.Index([_plain_form(value) for value in ids])
     alone = ~plain.duplicated(keep=False)
     return dict(zip(plain[alone], ids[alone], strict=True))
 
 
+def _plain_form(id: str) -> str:
+    if nhgis := re.fullmatch(r"G(\d\d)0(?:(\d{3})0(\d{5,7}|\d{10})?|(\d{5}))?", id):
+        id = "".join(nhgis.groups(""))
+    id = re.sub(r"\s", "_", re.sub(r"^\d{3}\w{4}US", "", id))
+    return re.sub(r"^0*(\d+)([.,]0+)?$", r"\1", id)
+
+
+def unmatched(ids: pd.Index, reference: pd.Index, what: str, other: str) -> str:
+    """The ids that only one side has, listed both ways; empty if there are none."""
+    if ids.equals(reference):
+        return ""
+    sides = [(ids.difference(reference), what, other), (reference.difference(ids), other, what)]
+    return "; ".join(f"{counted(only, 'id')} in {here} but not in {there}" for only, here, there in sides if len(only))
+
+
 def require_same(ids: pd.Index, reference: pd.Index, what: str, other: str) -> None:
     """Refuse two sets of ids that differ, listing the differences both ways."""
-    sides = [(ids.difference(reference), what, other), (reference.difference(ids), other, what)]
-    faults = [f"{counted(only, 'id')} in {here} but not in {there}" for only, here, there in sides if len(only)]
-    if faults:
-        raise InputError(f"Unmatched ids: {'; '.join(faults)}. Correct the ids, or remove those areas.")
+    if strays := unmatched(ids, reference, what, other):
+        raise InputError(f"Unmatched ids: {strays}. Correct the ids, or remove those areas.")
 
 
 def aligned(values: Labelled, ids: pd.Index, what: str, other: str = "the panel") -> Labelled:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_faults: ContextVar[list[str] | None] = ContextVar("faults", default=None)
 
 
 class InputError(ValueError):
@@ -18,6 +21,34 @@ class InputWarning(UserWarning):
 def note(message: str) -> None:
     """Warn with an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def fault(message: str) -> None:
+    """Raise an `InputError`, unless `gathering_faults` is listing them; the caller then makes do and goes on."""
+    if (faults := _faults.get()) is None:
+        raise InputError(message)
+    faults.append(message)
+
+
+@contextmanager
+def gathering_faults() -> Iterator[list[str]]:
+    """List every `fault`, and the error that ends the block, if one does."""
+    faults: list[str] = []
+    token = _faults.set(faults)
+    try:
+        yield faults
+    except InputError as error:
+        faults.append(str(error))
+    finally:
+        _faults.reset(token)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Drop the notes of work that the user did not ask for, or has heard about already."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield
 
 
 @contextmanager

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .ids import aligned, as_text, unique_ids
-from .messages import InputError, counted, listing, note
+from .messages import InputError, counted, fault, listing, note
 from .space import Space
 from .trends import filled
 
 WHOLE_AREA = "all"
+MAX_AREAS = 30_000_000
 
 
 class Panel:
@@ -26,7 +27,7 @@ class Panel:
     Parameters
     ----------
     population
-        One row per area and one column per year. Years need not be evenly spaced.
+        One row per area and one column per year. Years need not be evenly spaced, and a count may be missing.
     geometry
         Polygons or points.
     parent
@@ -140,34 +141,31 @@ class Panel:
 
     def subset(self, ids: Iterable[object] | None = None, years: Iterable[float] | None = None) -> Panel:
         """Some of the areas, some of the censuses, or both."""
-        rows = self.ids if ids is None else as_text(list(ids)).unique()
+        rows = self.ids if ids is None else as_text(ids if isinstance(ids, pd.Index) else list(ids)).unique()
         if len(unknown := rows.difference(self.ids)):
             raise InputError(f"The panel does not hold {counted(unknown, 'id')}. Choose from panel.ids.")
         columns = list(self.years) if years is None else chosen_years(self.years, years)
-        return Panel(
-            self._population.loc[rows, columns],
-            geometry=None if self._space is None else self._space.geometry.loc[rows],
-            parent=None if self._parent is None else self._parent.loc[rows],
-            names=None if self._names is None else self._names.loc[rows],
-            covariates={name: values.loc[rows] for name, values in self._covariates.items()},
-            groups=self._groups.loc[rows],
-            outlines=self._outlines,
-            label=self.label,
-            source=self.source,
-        )
+        if rows.empty or len(columns) < 2:
+            raise InputError("A panel needs at least one area and two years. Choose more.")
+        part = copy.copy(self)
+        part._population = self._population[columns]
+        if len(rows) == len(self):
+            return part
+        keep = self.ids.isin(rows)
+        part._population, part._groups = part._population[keep], self._groups[keep]
+        part._parent, part._names = (None if text is None else text[keep] for text in (self._parent, self._names))
+        part._covariates = {name: values[keep] for name, values in self._covariates.items()}
+        part._space = None if self._space is None else self._space.part(keep)
+        return part
 
     def growth(self, start: float | None = None, end: float | None = None) -> pd.Series:
-        """ln(P_end / P_start). By default `end` is the last census and `start` the one before `end`."""
+        """ln(P_end / P_start), missing where either count is missing or zero.
+
+        By default `end` is the last census and `start` the one before `end`.
+        """
         start, end = self._period(start, end)
-        counts = self._population[[start, end]]
-        for year in (start, end):
-            if (empty := counts[year] == 0).any():
-                raise InputError(
-                    f"Log growth needs counts above zero, but in {year} nobody lives in "
-                    f"{counted(self._describe(self.ids[empty]))}. Merge them with a neighbour, remove them, "
-                    "or forecast with model1, which takes zeros."
-                )
-        return np.log(counts[end] / counts[start]).rename(f"growth {start}-{end}")
+        first, last = (self._population[year].where(self._population[year] > 0) for year in (start, end))
+        return np.log(last / first).rename(f"growth {start}-{end}")
 
     def covariate(self, name: str, year: float) -> pd.Series:
         """A covariate as known in `year`: its value then or, with a warning, its latest earlier value.
@@ -178,6 +176,9 @@ class Panel:
         name = name.lower()
         if self._derives(name):
             return self._derive(name, self._population[chosen_years(self.years, [year])[0]])
+        if name not in self._covariates and name[:10] in self._covariates:
+            note(f"A shapefile cuts names to ten characters, so covariate {name[:10]!r} is taken for {name!r}.")
+            return self.covariate(name[:10], year).rename(name)
         if name not in self._covariates:
             raise InputError(self._no_covariate(name))
         values = self._covariates[name]
@@ -221,6 +222,15 @@ class Panel:
         if start >= end:
             raise InputError(f"A period must start before it ends; {start} to {end} does not.")
         return start, end
+
+    def _having(self, values: pd.Series) -> Panel:
+        """The areas that have one of these values, so that weights can be built among them alone."""
+        known = np.isfinite(aligned(values, self.ids, "the values").astype(float))
+        if not known.any():
+            raise InputError(f"No area has a value of {values.name}. Growth needs two counts above zero.")
+        if not known.all():
+            note(f"Left out {counted(self._describe(self.ids[~known]))} without a value of {values.name}.")
+        return self if known.all() else self.subset(self.ids[known])
 
     def _located(self, purpose: str) -> Space:
         if self._space is None:
@@ -309,21 +319,35 @@ def _checked_counts(population: pd.DataFrame) -> pd.DataFrame:
     if population.shape[1] < 2:
         found = listing(population.columns) or "none"
         raise InputError(f"Counts are needed for at least two years (found: {found}). Add another census.")
-    counts = _as_numbers(population.set_axis(unique_ids(population.index, "The counts")).sort_index())
-    for fault, rows, remedy in (
-        ("missing", ~np.isfinite(counts), "Fill them in, remove those areas, or choose other years with --years."),
-        ("negative", counts < 0, "Correct them; if the value is a code for missing data, remove those areas."),
-    ):
-        if rows.any(axis=None):
-            where = (f"{year} for {counted(counts.index[rows[year]])}" for year in rows if rows[year].any())
-            raise InputError(f"Counts are {fault} in {listing(where, 3)}. {remedy}")
+    if len(population) > MAX_AREAS:
+        raise InputError(f"There are {len(population):,} areas, and the limit is {MAX_AREAS:,}. Split the study area.")
+    given = population.set_axis(unique_ids(population.index, "The counts")).sort_index()
+    counts = _as_numbers(given)
+    if (text := given.notna().sum(axis=1) > np.isfinite(counts).sum(axis=1)).any():
+        fault(f"A count is not a number for {counted(counts.index[text])}. Correct it, or use read_panel on the table.")
+    if (negative := counts < 0).any(axis=None):
+        fault(
+            f"Counts are negative in {_where(negative)}. Correct them; if that is a code for unknown, leave it blank."
+        )
+    counts = counts.where(np.isfinite(counts) & ~negative)
+    if (missing := counts.isna() & ~negative).any(axis=None):
+        note(
+            f"Counts are missing in {_where(missing)}. Forecasts fill them in from the area's other counts, and "
+            "say so; regressions and scores leave them out."
+        )
     return counts
+
+
+def _where(cells: pd.DataFrame) -> str:
+    return listing(
+        (f"{as_year(year)} for {counted(cells.index[rows])}" for year, rows in cells.items() if rows.any()), 3
+    )
 
 
 def _checked_parent(parent: pd.Series, ids: pd.Index) -> pd.Series:
     parent = _as_text(aligned(parent, ids, "the parents"))
     if (orphans := parent == "").any():
-        raise InputError(f"No parent is given for {counted(ids[orphans])}. Fill it in, or name no parent column.")
+        fault(f"No parent is given for {counted(ids[orphans])}. Fill it in, or name no parent column.")
     kinds = pd.Index(parent.unique())
     if (alike := kinds.str.normalize("NFKC").str.casefold().str.rstrip(".").duplicated(keep=False)).any():
         note(f"The parents {listing(sorted(kinds[alike]))} are spelled almost alike, but count as different ones.")

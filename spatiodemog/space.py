@@ -12,6 +12,7 @@ import pyproj
 import shapely
 
 from .messages import InputError, counted, note
+from .shapes import checked_shapes
 
 Result = TypeVar("Result")
 
@@ -19,7 +20,6 @@ EARTH_RADIUS = 6_371_008.8
 METRES_PER_MILE = 1609.344
 MAX_DISTORTION = 0.05
 
-_POINT, _POLYGONS = 0, (3, 6)
 _GIVE_CRS = "Name it with --crs (crs= in Python), for example EPSG:4326 for longitude and latitude."
 
 
@@ -31,8 +31,8 @@ class Space:
     """
 
     def __init__(self, geometry: gpd.GeoSeries) -> None:
-        self.geometry = _checked(geometry)
-        self.is_points = bool(shapely.get_type_id(self.geometry.iloc[0]) == _POINT)
+        self.geometry = checked_shapes(geometry)
+        self.is_points = bool(shapely.get_type_id(self.geometry.iloc[0]) == shapely.GeometryType.POINT)
         self.on_globe = _needs_globe(self.geometry)
         self._memo: dict[Hashable, Any] = {}
 
@@ -41,6 +41,18 @@ class Space:
         if key not in self._memo:
             self._memo[key] = compute()
         return self._memo[key]
+
+    def part(self, keep: np.ndarray) -> Space:
+        """Some of the areas, measured in the same way."""
+        key = np.packbits(keep).tobytes()
+        if self._memo.get("part", [None])[0] != key:  # models fitted side by side leave out the same areas
+            part = object.__new__(Space)
+            part.geometry, part.is_points, part.on_globe = self.geometry[keep], self.is_points, self.on_globe
+            part._memo = {}
+            for name in {"centres", "square_miles"} & vars(self).keys():
+                setattr(part, name, getattr(self, name)[keep])
+            self._memo["part"] = key, part
+        return self._memo["part"][1]
 
     @property
     def has_units(self) -> bool:
@@ -114,29 +126,6 @@ class Space:
 _SINUSOIDAL = pyproj.Proj(proj="sinu", ellps="WGS84")
 
 
-def _checked(geometry: gpd.GeoSeries) -> gpd.GeoSeries:
-    shapes = shapely.force_2d(geometry.to_numpy())
-    ids = geometry.index
-    absent = ~np.isfinite(shapely.bounds(shapes)).all(axis=1)
-    if absent.any():
-        raise InputError(f"No geometry for {counted(ids[absent])}. Give them one, or remove them.")
-    kinds = shapely.get_type_id(shapes)
-    points, polygons = kinds == _POINT, np.isin(kinds, _POLYGONS)
-    usual = points if points.sum() > polygons.sum() else polygons
-    if not usual.all():
-        raise InputError(
-            f"A layer must be all polygons or all single points; the geometry of {counted(ids[~usual])} "
-            "is of another kind. Convert or remove it."
-        )
-    invalid = ~shapely.is_valid(shapes)
-    if invalid.any():
-        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-        if (flat := shapely.is_empty(shapes)).any():
-            raise InputError(f"The polygons of {counted(ids[flat])} enclose nothing. Redraw or remove them.")
-        note(f"Repaired the invalid polygons of {counted(ids[invalid])}.")
-    return gpd.GeoSeries(shapes, index=ids, crs=geometry.crs, name="geometry")
-
-
 def _needs_globe(geometry: gpd.GeoSeries) -> bool:
     crs, bounds = geometry.crs, shapely.bounds(geometry.to_numpy())
     beyond_degrees = (np.abs(bounds) > [360, 90.001, 360, 90.001]).any(axis=1)
@@ -146,16 +135,31 @@ def _needs_globe(geometry: gpd.GeoSeries) -> bool:
         note(f"The layer has no coordinate system. Its numbers are not degrees, so it is flat. {_GIVE_CRS}")
         return False
     if crs.is_geographic:
-        if beyond_degrees.any():
-            raise InputError(
-                f"The coordinates of {counted(geometry.index[beyond_degrees])} are not longitude and latitude, "
-                f"as {crs.name} requires. Check that the two are not swapped, or name the true system with --crs."
-            )
+        _require_degrees(geometry, bounds, beyond_degrees)
         return True
     stretch = _distortion(crs, bounds[:: max(1, len(bounds) // 200), :2])
     if stretch > MAX_DISTORTION:
         note(f"{crs.name} distorts lengths here by up to {stretch:.0%}, so areas are measured on the globe.")
     return stretch > MAX_DISTORTION
+
+
+def _require_degrees(geometry: gpd.GeoSeries, bounds: np.ndarray, beyond: np.ndarray) -> None:
+    """Refuse coordinates that are no degrees, or that make sense only with longitude and latitude swapped."""
+    crs, swap = geometry.crs, "If longitude and latitude are swapped, add --swap-xy"
+    if beyond.any():
+        raise InputError(
+            f"The coordinates of {counted(geometry.index[beyond])} are not longitude and latitude, as {crs.name} "
+            f"requires. {swap}; otherwise name the true system with --crs."
+        )
+    x, y = np.median(bounds[:, :2], axis=0)
+    west, south, east, north = (-180, -90, 180, 90) if crs.area_of_use is None else crs.area_of_use.bounds
+
+    def peopled(lon: float, lat: float) -> bool:
+        return max(south, -60) <= lat <= min(north, 82) and (lon - west) % 360 <= (east - west - 1e-9) % 360
+
+    if not peopled(x, y) and peopled(y, x):
+        where = "near a pole" if not -60 <= y <= 82 else f"outside the region of {crs.name}"
+        raise InputError(f"The areas lie about longitude {x:.0f}, latitude {y:.0f}, which is {where}. {swap}.")
 
 
 def _distortion(crs: pyproj.CRS, points: np.ndarray) -> float:

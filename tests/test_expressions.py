@@ -31,7 +31,6 @@ def test_values(expression, expected):
         ("x / zero", r"1 area \(b\)"),
         ("sqrt(-x)", "2 areas"),
         ("x * 9**9**9", "undefined"),
-        ("gap", r"missing or not a number in 1990 for 1 area \(a\)"),
         ("3", "names no column"),
         ("log(x", "Cannot read"),
         ("x.sum()", "Cannot read"),
@@ -42,6 +41,10 @@ def test_values(expression, expected):
 def test_faults_are_named(expression, message):
     with pytest.raises(sd.InputError, match=message):
         evaluate(expression, COLUMNS.get, 1990)
+
+
+def test_a_missing_covariate_stays_missing():
+    assert evaluate("gap ** 0", COLUMNS.get, 1990).isna().tolist() == [True, False]
 
 
 def test_code_is_not_run(tmp_path):

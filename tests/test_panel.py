@@ -18,8 +18,8 @@ def test_parts_are_joined_on_ids_not_row_order():
 @pytest.mark.parametrize(
     ("counts", "ids", "message"),
     [
-        ({1990: [1, None], 2000: [1, 2]}, "ab", r"missing in 1990 for 1 area \(b\)"),
-        ({1990: [1, 2], 2000: [np.inf, 2]}, "ab", r"missing in 2000 for 1 area \(a\)"),
+        ({1990: [1, "few"], 2000: [1, 2]}, "ab", r"not a number for 1 area \(b\)"),
+        ({1990: [1, 2], 2000: [np.inf, 2]}, "ab", r"not a number for 1 area \(a\)"),
         ({1990: [1, 2], 2000: [-1, 2]}, "ab", r"negative in 2000 for 1 area \(a\)"),
         ({1990: [1, 2], 2000: [1, 2]}, "aa", r"duplicate rows for 1 id \(a\)"),
         ({1990: [1, 2], 2000: [1, 2]}, "a ", r"no id in 1 data row \(2\)"),
@@ -39,11 +39,10 @@ def test_a_missing_parent_is_named(panel_of):
         panel_of({1990: [1, 2], 2000: [1, 2]}, parent=["x", None])
 
 
-def test_zeros_are_held_but_named_when_a_log_is_needed(panel_of):
+def test_zeros_have_no_log_growth(panel_of):
     panel = panel_of({1980: [0, 5], 1990: [4, 10], 2000: [8, 10]}, names=pd.Series({"a": "Newtown", "b": "Old"}))
     assert panel.growth().tolist() == pytest.approx([np.log(2), 0])
-    with pytest.raises(sd.InputError, match=r"in 1980 nobody lives in 1 area \(a Newtown\)"):
-        panel.growth(1980, 1990)
+    assert panel.growth(1980, 1990).isna().tolist() == [True, False]
 
 
 def test_until_hides_later_counts_and_covariates(simulated):

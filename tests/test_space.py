@@ -32,9 +32,9 @@ def test_a_shape_across_180_degrees_keeps_its_area_and_centre():
     ("shapes", "crs", "message"),
     [
         ([shapely.Point(-84, 43)], None, "could be degrees.*--crs"),
-        ([shapely.Point(43, -120)], 4326, "not swapped"),
-        ([shapely.Point(0, 0), None], 4326, r"No geometry for 1 area \(1\)"),
-        ([shapely.Point(0, 0), shapely.Polygon()], 4326, r"No geometry for 1 area \(1\)"),
+        ([shapely.Point(43, -120)], 4326, "--swap-xy"),
+        ([shapely.Point(0, 0), None], 4326, r"missing or empty for 1 area \(1\)"),
+        ([shapely.Point(0, 0), shapely.Polygon()], 4326, r"missing or empty for 1 area \(1\)"),
         ([shapely.LineString([(0, 0), (1, 1)])], 4326, "all polygons or all single points"),
         ([shapely.box(0, 0, 1, 1), shapely.box(1, 0, 2, 1), shapely.Point(0, 0)], 4326, r"1 area \(2\)"),
         ([shapely.Polygon([(0, 0), (1, 1), (2, 2)])], 4326, "enclose nothing"),

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from ..io.disk import journal
 from ..messages import collecting
 
 
@@ -22,6 +23,6 @@ current: ContextVar[Invocation] = ContextVar("invocation")
 
 @contextmanager
 def recording(arguments: Sequence[str]) -> Iterator[Invocation]:
-    with collecting() as notes:
+    with collecting() as notes, journal():
         current.set(Invocation(shlex.join(["spatiodemog", *arguments]), notes))
         yield current.get()

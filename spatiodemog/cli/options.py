@@ -8,12 +8,14 @@ from typing import Annotated, Literal
 
 from cyclopts import Group, Parameter
 
+from ..messages import InputError, listing
+
 
 @Parameter(name="*", group=Group("Reading the input", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    table: Path | None = None
-    """A wide or long table of counts or covariates, to join by id."""
+    table: list[Path] | None = None
+    """A wide or long table of counts or covariates, to join by id. Repeat it for several."""
     id: str | None = None
     """The column that identifies the areas."""
     table_id: str | None = None
@@ -31,7 +33,17 @@ class Reading:
     sheet: str | None = None
     """The sheet to read from a workbook that holds several."""
     encoding: str | None = None
-    """The encoding of text tables that are not UTF-8, such as cp1252."""
+    """The encoding of text that is neither Unicode nor Western European, such as cp1250."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where 1.234 or 1,234 could be read two ways."""
+    level: str | None = None
+    """The summary level to read from a US census file that mixes several, such as 061."""
+    swap_xy: bool = False
+    """The file has latitude where longitude belongs, and the reverse."""
+    sum_parts: bool = False
+    """Add up the counts of rows that share an id."""
+    drop_unmatched: bool = False
+    """Leave out areas that have no shape or no count, and table rows that have no area."""
 
 
 @Parameter(name="*", group=Group("Models 2, 3 and 4", sort_key=1))
@@ -42,13 +54,43 @@ class Regression:
     lag_covariates: str | None = None
     """Model 4's neighbour characteristics. By default one covariate is chosen as in the paper."""
     weights: str | None = None
-    """knn:7 (the default), queen, rook, queen:2, band:20km, idw:20km, kernel:12, delaunay, or a GAL or GWT file."""
+    """knn:7 (default), queen, rook, queen:2, queen:5m, band:20km, idw:20km, kernel:12, delaunay, a GAL or GWT file."""
     select: bool = False
     """Run the paper's backward elimination among the covariates."""
     intercept: bool = False
     """Add a constant, which the paper leaves out."""
     robust: bool = False
     """Use standard errors that allow for unequal variance."""
+
+
+@Parameter(name="*", group=Group("Curves, shares and the official method", sort_key=1.5))
+@dataclass(frozen=True, kw_only=True)
+class Trends:
+    base_years: float | None = None
+    """The years of history that a curve (all by default), lin-exp or a share method (ten) uses."""
+    rates: str | None = None
+    """For composite: the rough percent growth of the next ten years; a number, or a table of id and rate."""
+    base_adjustments: Path | None = None
+    """For wisconsin-official: annexations and the like, as a table of kind, date, from, to and people."""
+    census_date: str | None = None
+    """For wisconsin-official: the day of the censuses and forecasts, month first. 04-01 by default."""
+    launch_date: str | None = None
+    """For wisconsin-official: the day of the launch count. 01-01 by default, unless its year ends in 0."""
+
+
+@Parameter(name="*", group=Group("Adjustments, in the order applied", sort_key=0.5))
+@dataclass(frozen=True, kw_only=True)
+class Adjustments:
+    temper: bool = False
+    """Pull rates in to the parent's mean ± 1.5 standard deviations, and apply the 80-year floor."""
+    control: Path | None = None
+    """Scale areas to the parent totals in this table (parent, year, population)."""
+    control_to_trend: bool = False
+    """Scale areas to each parent's own extrapolation."""
+    limits: Path | None = None
+    """Keep areas within the floor and ceiling in this table (id, floor, ceiling), and still meet the totals."""
+    round: bool = False
+    """Round to whole people, keeping each parent's total."""
 
 
 @Parameter(name="*", group=Group("Output", sort_key=3))
@@ -60,8 +102,18 @@ class Output:
     """Skip pictures and pages."""
     format: Literal["png", "svg", "pdf"] = "png"
     """The format of pictures."""
+    export: str | None = None
+    """Write the tables in these formats too: any of xlsx, gpkg and parquet, such as "xlsx,gpkg"."""
+
+    def __post_init__(self) -> None:
+        if unknown := self.exports - {"xlsx", "gpkg", "parquet"}:
+            raise InputError(f"Cannot export {listing(sorted(unknown))}. Choose from xlsx, gpkg and parquet.")
+
+    @property
+    def exports(self) -> set[str]:
+        return set((self.export or "").lower().replace(",", " ").split())
 
 
 Input = Annotated[str, Parameter(help="A boundary file or a table; or michigan or wisconsin.")]
 
-READING, REGRESSION, OUTPUT = Reading(), Regression(), Output()
+READING, REGRESSION, TRENDS, ADJUSTMENTS, OUTPUT = Reading(), Regression(), Trends(), Adjustments(), Output()

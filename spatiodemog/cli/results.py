@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import geopandas as gpd
 import pandas as pd
 
 import spatiodemog as sd
 
 from ..forecast import Forecast
-from ..io.output import staged, write_csv
+from ..io.output import staged
+from ..io.tables import write_csv, write_layer, write_xlsx
 from ..messages import InputError, note
 from ..models.regression import RegressionFit
 from ..models.same_period import SamePeriodFit
@@ -36,8 +36,20 @@ class Results:
         self.folder, self.shown, self.report = folder, list[TextTable](), Report(panel, title)
         self._output, self._panel = output, panel
 
-    def csv(self, name: str, table: pd.DataFrame) -> None:
+    def csv(self, name: str, table: pd.DataFrame, layer: bool = False) -> None:
+        """Write a table as CSV and in the formats asked for; with `layer`, as a GeoPackage too if it can be one."""
         write_csv(table, self.folder / f"{name}.csv")
+        exports = {*self._output.exports, *["gpkg"] * layer}
+        geometry = self._panel.geometry if exports and self._panel is not None and "id" in table else None
+        if "xlsx" in exports:
+            write_xlsx(table, self.folder / f"{name}.xlsx")
+        if geometry is not None:
+            for form in exports - {"xlsx"}:
+                write_layer(table, geometry, self.folder / f"{name}.{form}")
+        elif "parquet" in exports:
+            table.to_parquet(self.folder / f"{name}.parquet", index=False)
+        if "gpkg" in self._output.exports and (self._panel is None or self._panel._space is None):
+            note("The data have no geometry, so there is no GeoPackage.")
 
     def text(self, file: str, text: str) -> None:
         (self.folder / file).write_text(text, encoding="utf-8")
@@ -80,10 +92,7 @@ class Results:
         self.text("summary.md", "\n".join(table.to_markdown() for table in tables))
         self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
         residuals, last = residual_rows(fits), fits[-1]
-        self.csv("residuals", residuals.reset_index())
-        if (geometry := last.panel.geometry) is not None:
-            layer = gpd.GeoDataFrame(residuals, geometry=geometry).reset_index()
-            layer.to_file(self.folder / "residuals.gpkg", layer="residuals")
+        self.csv("residuals", residuals.reset_index(), layer=True)
         self.report.section("Residuals")
         self.report.paragraph(
             "A residual is observed minus fitted log growth: above zero, the area grew faster than the model "

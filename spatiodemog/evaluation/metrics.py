@@ -28,7 +28,7 @@ ERROR_CLASSES = {
 def percent_errors(forecast: Forecast, actual: Panel) -> pd.DataFrame:
     """100 (forecast − actual) / actual, by id, for each forecast year that `actual` has a count for.
 
-    An area where nobody lives has no percent error; it is left missing, with a warning.
+    An area has none, with a warning, where its count is zero or missing or it had no count up to the launch.
     """
     years = [year for year in forecast.years if year in actual.years]
     if not years:
@@ -38,8 +38,11 @@ def percent_errors(forecast: Forecast, actual: Panel) -> pd.DataFrame:
         )
     predicted = forecast.population[years]
     truth = aligned(actual.population[years], predicted.index, "the counts", "the forecast")
-    if (empty := (truth == 0).any(axis=1)).any():
-        note(f"A count of zero has no percent error, so the scores leave out {counted(truth.index[empty])}.")
+    truth = truth.mask(forecast.panel._population.isna().all(axis=1), axis=0)
+    if (empty := ~(truth > 0).all(axis=1)).any():
+        note(
+            f"A count that is zero or missing has no percent error, so scores leave out {counted(truth.index[empty])}."
+        )
     return 100 * (predicted - truth) / truth.where(truth > 0)
 
 

@@ -7,10 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import pandas as pd
-
 from ..messages import InputError
-from .files import PathLike
+from .disk import PathLike, journal
 
 
 @contextmanager
@@ -24,22 +22,13 @@ def staged(folder: PathLike) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=".spatiodemog-", dir=home) as scratch:
         yield Path(scratch)
         files = sorted(Path(scratch).iterdir())
+        with journal() as read:
+            inputs = read.files
         for file in files:
+            if (target / file.name).resolve() in inputs:
+                raise InputError(f"Writing {target / file.name} would replace an input. Choose another --out.")
             if (target / file.name).is_dir():
                 raise InputError(f"Cannot write {target / file.name}: it is a folder. Move it, or write elsewhere.")
         target.mkdir(parents=True, exist_ok=True)
         for file in files:
             file.replace(target / file.name)
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = [name for name in table.columns if not pd.api.types.is_numeric_dtype(table[name])]
-    safe = table.assign(**{name: table[name].map(_inert) for name in texts}).rename(columns=_inert)
-    safe.to_csv(path, index=False, lineterminator="\n")
-
-
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit():
-        return "'" + cell
-    return cell

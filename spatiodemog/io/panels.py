@@ -1,177 +1,165 @@
-"""Build a panel from a layer, a table, or the two joined."""
+"""Build a panel from a layer, a table, or several joined."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 
-import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyproj
 
-from ..ids import as_text, require_same, respell
-from ..messages import InputError, counted, listing, note
-from ..panel import Panel, as_year, chosen_years, years_until
-from .files import PathLike, read_frame
-from .layout import COUNT, Columns, column, find_id, interpret, numbers, tidy
-
-_COORDINATES = (("lon", "lat"), ("longitude", "latitude"))
+from ..messages import InputError, counted, fault, listing, note
+from ..panel import Panel, chosen_years, years_until
+from .headers import COUNT
+from .layout import Columns
+from .places import geometry_of
+from .sources import Options, Source, join, read_sources
 
 
 def read_panel(
-    source: PathLike | pd.DataFrame | Panel,
-    table: PathLike | pd.DataFrame | None = None,
+    source: Source | Panel,
+    table: Source | Sequence[Source] | None = None,
     *,
     id: str | None = None,
     table_id: str | None = None,
     parent: str | None = None,
+    groups: Sequence[str] = (),
     crs: str | int | pyproj.CRS | None = None,
     years: Iterable[float] | None = None,
     launch: float | None = None,
     layer: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
+    level: str | None = None,
+    swap_xy: bool = False,
+    sum_parts: bool = False,
+    drop_unmatched: bool = False,
 ) -> Panel:
     """Read areas and their counts.
 
-    A wide table names its counts ``pop1990`` and its covariates ``old1990``, or ``forest`` if they do not
+    A wide table names its counts like ``pop1990`` and its covariates like ``old1990``, or ``forest`` if they do not
     change. A long one has the columns ``year`` and ``population``. Columns ``lon`` and ``lat`` give points,
-    and ``name`` gives names. Column names are matched in any letter case.
+    and ``name`` gives names. Column names are matched in any letter case. Whatever is assumed or left out raises an
+    `InputWarning`.
 
     Parameters
     ----------
     source
-        A shapefile, zipped shapefile, GeoPackage, GeoJSON, GeoParquet, CSV or xlsx file, a (Geo)DataFrame,
-        or a panel to add columns to.
+        A boundary file, a text table, a workbook, a Parquet or Stata file, a (Geo)DataFrame, or a panel to add to.
     table
-        Counts or covariates to join by id. Where both have a column, the table's is used, with a warning.
+        Counts or covariates to join by id; one table or several. Where two have a value, the later is used.
     id, table_id
-        The id column, and its name in the table if that differs. ``id``, ``geoid`` or ``fips`` by default.
+        The id column, and its name in the table if that differs. Found by its name if there is no doubt.
     parent
         The column of the larger unit, such as the county. ``parent`` by default, if there is one.
+    groups
+        The columns of other units that the areas belong to, for `Forecast.sum_by`.
     crs
         The system that the coordinates are in, where the file states none or a wrong one.
     years
         The censuses to use. All by default.
     launch
         Hide everything dated after this year.
-    layer, sheet, encoding
-        The layer of a file with several, the sheet of a workbook, and the encoding of a text table.
+    layer, sheet
+        The layer or sheet to read, of a file with several.
+    encoding, decimal
+        The encoding of text that is not Unicode, and the decimal mark (``"point"`` or ``"comma"``), where unclear.
+    level
+        The summary level to read from a US census file that mixes several, such as ``"061"``.
+    swap_xy
+        The file has latitude where longitude belongs, and the reverse.
+    sum_parts
+        Add up the counts of rows that share an id.
+    drop_unmatched
+        Leave out the areas that have no shape or no count, and the table's rows that have no area.
 
     Examples
     --------
     >>> read_panel(pd.DataFrame({"id": ["01", "02"], "pop1990": [120, 80], "pop2000": [150, 75]}))
     Panel: 2 areas; counts for 1990, 2000
     """
-    base = source if isinstance(source, Panel) else None
-    what, other = _describe(source, "the data"), _describe(table, "the table")
-    usual = "parent" if base is None or base.parent is None else str(base.parent.name)
-    parent_column = (parent or usual).strip().lower()
-    labels = [parent_column, "name", *(name for pair in _COORDINATES for name in pair)]
-    if isinstance(source, Panel):
-        found, key = _columns_of(source), id or "id"
-        headers = list(found.labels)
-    else:
-        frame = tidy(read_frame(source, layer=layer, sheet=sheet, encoding=encoding), what)
-        key = find_id(frame, what) if id is None else column(frame, id, what, "--id")
-        found, headers = interpret(frame, key, labels, what), list(frame.columns)
-    if table is not None:
-        joined = tidy(read_frame(table, sheet=sheet, encoding=encoding), other)
-        _join(found, interpret(joined, _table_key(joined, table_id, key, other), labels, other), what, other)
-        headers += list(joined.columns)
-        what = f"{what} with {other}"
-    elif table_id is not None:
-        raise InputError("--table-id names a column of the joined table. Give that table with --table.")
+    options = Options(
+        id=id,
+        table_id=table_id,
+        parent=parent,
+        groups=[groups] if isinstance(groups, str) else groups,
+        crs=crs,
+        years=years,
+        launch=launch,
+        layer=layer,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        level=level,
+        swap_xy=swap_xy,
+        sum_parts=sum_parts,
+        drop_unmatched=drop_unmatched,
+    )
+    found, tables = read_sources(source, table, options)
+    for each in tables:
+        found = join(found, each, drop_unmatched)
+    return panel_from(found, options, source if isinstance(source, Panel) else None)
 
-    parents = found.labels.get(parent_column)
-    if parent is not None and parents is None:
-        raise InputError(f"{what} has no column {parent!r}. Set --parent to one of {listing(headers, 30)}.")
-    if len(sums := found.ids[found.ids.str.fullmatch(r"(?i)(grand )?totals?:?")]):
-        raise InputError(f"{what}: the row {sums[0]!r} looks like a sum, not an area. Delete it, or change its id.")
-    population = _counts(found, years, launch, what, headers)
+
+def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
+    """The panel that the joined columns describe. `base` lends its label and outlines."""
+    what = found.what
+    for option, label, name in [
+        ("--parent", "parent", options.parent),
+        *(("--sum-by", g.lower(), g) for g in options.groups),
+    ]:
+        if name is not None and label not in found.labels:
+            fault(f"{what} has no column {name!r}. Set {option} to one of {listing(dict.fromkeys(found.headers), 30)}.")
+    population = counts_of(found, options)
+    groups = [*([] if base is None else base.groups), *(name.lower() for name in options.groups)]
+    geometry = geometry_of(found, options)
+    if options.drop_unmatched:
+        unwanted = population.isna().all(axis=1)
+        unwanted |= False if geometry is None else geometry.isna() | geometry.is_empty
+        if unwanted.any():
+            note(f"{what}: left out {counted(found.ids[unwanted])} without a shape or without any count.")
+            found, population = found.on(found.ids[~unwanted]), population[~unwanted]
+            geometry = None if geometry is None else geometry[~unwanted]
+    build = partial(
+        Panel,
+        population,
+        parent=found.labels.get("parent"),
+        names=found.labels.get("name"),
+        covariates=_covariates(found, options.launch),
+        groups=pd.DataFrame({name: found.labels[name] for name in groups if name in found.labels}, index=found.ids),
+        outlines=None if base is None else base.outlines,
+        label="" if base is None else base.label,
+        source="" if base is None else base.source,
+    )
     try:
-        return Panel(
-            population,
-            geometry=_geometry(found, crs),
-            parent=parents,
-            names=found.labels.get("name"),
-            covariates=_covariates(found, launch),
-            outlines=None if base is None else base.outlines,
-            label="" if base is None else base.label,
-            source="" if base is None else base.source,
-        )
+        return build(geometry=geometry)
+    except InputError as error:
+        message = f"{what}: {error}"
+    # A check goes on without the geometry, to find the other faults. Anything else stops here.
+    fault(message)
+    try:
+        return build()
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
 
 
-def _describe(source: object, default: str) -> str:
-    return default if source is None or isinstance(source, pd.DataFrame | Panel) else str(source)
-
-
-def _columns_of(panel: Panel) -> Columns:
-    found = Columns(panel.ids, panel.geometry)
-    if panel.names is not None:
-        found.labels["name"] = panel.names
-    if panel.parent is not None:
-        found.labels[str(panel.parent.name).lower()] = panel.parent
-    for name, values in {COUNT: panel.population, **panel.covariates}.items():
-        dated = values.ndim == 2
-        found.values |= {(name, as_year(year)): values[year] for year in values} if dated else {(name, None): values}
-    return found
-
-
-def _table_key(table: pd.DataFrame, table_id: str | None, id: str, what: str) -> str:
-    if table_id is not None:
-        return column(table, table_id, what, "--table-id")
-    return id.strip().lower() if id.strip().lower() in table.columns else find_id(table, what, "--table-id")
-
-
-def _join(found: Columns, table: Columns, what: str, other: str) -> None:
-    """Add the table's columns to `found`."""
-    ids = respell(table.ids, found.ids, other)
-    require_same(ids, found.ids, other, what)
-
-    def joined(values: pd.Series) -> pd.Series:
-        return values.set_axis(ids).reindex(found.ids)
-
-    labels = {name: joined(values) for name, values in table.labels.items()}
-    values = {key: joined(values) for key, values in table.values.items()}
-    clashes = [name for name in labels if name in found.labels and _differ(labels[name], found.labels[name])]
-    clashes += [
-        f"{key[0]}{key[1] or ''}" for key in values if key in found.values and _differ(values[key], found.values[key])
-    ]
-    if clashes:
-        note(f"{what} and {other} disagree on {listing(clashes)}; the values of {other} are used.")
-    found.labels |= labels
-    found.values |= values
-    if found.geometry is None and table.geometry is not None:
-        found.geometry = joined(table.geometry)
-
-
-def _differ(one: pd.Series, other: pd.Series) -> bool:
-    same_number = pd.to_numeric(one, errors="coerce") == pd.to_numeric(other, errors="coerce")
-    return not (same_number | (as_text(one) == as_text(other))).all()
-
-
-def _counts(
-    found: Columns, years: Iterable[float] | None, launch: float | None, what: str, headers: list[str]
-) -> pd.DataFrame:
-    dates = found.years(COUNT)
+def counts_of(found: Columns, options: Options) -> pd.DataFrame:
+    """The counts of the years wanted, as numbers."""
+    dates = found.years()
     if not dates:
-        raise InputError(
-            f"{what}: no counts among the columns {listing(headers, 20)}. Name them like pop1990 and pop2000, "
-            "use the columns year and population, or join a table with --table."
+        cut = " A shapefile cuts names to ten characters, which may have removed the years." * any(
+            name.startswith("pop") and len(name) == 10 and name[-1].isdigit() for name in found.headers
         )
-    if unread := [name for name in headers if _looks_like_counts(name, found)]:
-        note(f"{what}: not read as counts: {listing(unread)}. To use them as counts, name them like pop1990.")
-    dates = dates if years is None else chosen_years(dates, years)
-    dates = dates if launch is None else years_until(dates, launch)
-    return pd.DataFrame({year: numbers(found.values[COUNT, year]) for year in dates})
-
-
-def _looks_like_counts(name: str, found: Columns) -> bool:
-    """An undated column such as ``pop90`` or ``population``, which its owner may take for a census."""
-    return (name, None) in found.values and name.rstrip("0123456789_ ") in ("pop", COUNT)
+        raise InputError(
+            f"{found.what}: no counts among the columns {listing(found.headers, 20)}.{cut} Name them like pop1990 "
+            "and pop2000, use the columns year and population, or join a table with --table."
+        )
+    dates = dates if options.years is None else chosen_years(dates, options.years)
+    counts = found.counts(dates if options.launch is None else years_until(dates, options.launch))
+    if len(blank := counts.columns[counts.isna().all()]):
+        note(f"{found.what}: there is no count at all for {listing(blank)}, which is left out.")
+    return counts.drop(columns=blank)
 
 
 def _covariates(found: Columns, launch: float | None) -> dict[str, pd.Series | pd.DataFrame]:
@@ -184,31 +172,7 @@ def _covariates(found: Columns, launch: float | None) -> dict[str, pd.Series | p
         if (name, None) in found.values:
             note(f"Covariate {name!r} is given both with and without years; the dated columns are used.")
         if known := [year for year in dates if launch is None or year <= launch]:
-            covariates[name] = found.by_year(name, known)
+            covariates[name] = pd.DataFrame({year: found.values[name, year] for year in known})
     if "density" in covariates and found.geometry is not None:
         note("The data have a density of their own, which is used instead of people per square mile of polygon.")
     return covariates
-
-
-def _geometry(found: Columns, crs: str | int | pyproj.CRS | None) -> gpd.GeoSeries | None:
-    geometry = found.geometry
-    pairs = [pair for pair in _COORDINATES if all(name in found.labels for name in pair)]
-    if geometry is None and pairs:
-        lon, lat = (pd.to_numeric(found.labels[name], errors="coerce").astype(float) for name in pairs[0])
-        if (absent := ~np.isfinite(lon + lat)).any():
-            raise InputError(
-                f"{' or '.join(pairs[0])} is missing or not a number for {counted(found.ids[absent])}. "
-                "Write decimal degrees, such as -84.55."
-            )
-        geometry = gpd.GeoSeries.from_xy(lon, lat, index=found.ids, crs=4326 if crs is None else None)
-    if crs is None:
-        return geometry
-    if geometry is None:
-        raise InputError("--crs was given, but there is no geometry. Add lon and lat columns, or leave it out.")
-    try:
-        system = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"Unknown coordinate system {crs!r}. Write it like EPSG:4326.") from None
-    if geometry.crs is not None and not geometry.crs.equals(system, ignore_axis_order=True):
-        note(f"The coordinates are taken to be in {system.name}, as asked, though the data say {geometry.crs.name}.")
-    return geometry.set_crs(system, allow_override=True)

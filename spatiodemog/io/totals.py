@@ -6,12 +6,19 @@ import pandas as pd
 
 from ..messages import InputError, listing
 from ..panel import WHOLE_AREA
-from .files import PathLike, read_frame
-from .layout import COUNT, interpret, is_count, numbers, tidy
+from .cells import numbers
+from .disk import PathLike
+from .files import describe, read_frame
+from .headers import COUNT, is_count
+from .layout import interpret, tidy
 
 
 def read_totals(
-    source: PathLike | pd.DataFrame, *, parent: str | None = None, encoding: str | None = None
+    source: PathLike | pd.DataFrame,
+    *,
+    parent: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> pd.DataFrame | pd.Series:
     """Read projected totals for `Forecast.control`, as a frame of parents by years.
 
@@ -26,19 +33,20 @@ def read_totals(
     >>> read_totals(table).to_dict()
     {2030: {'A': 900.0, 'B': 400.0}}
     """
-    what = "the totals" if isinstance(source, pd.DataFrame) else str(source)
-    frame = tidy(read_frame(source, encoding=encoding), what)
+    what = describe(source, "the totals")
+    frame = tidy(read_frame(source, encoding=encoding, decimal=decimal, keep=[parent or ""]), what)
     others = [name for name in frame.columns if name != "year" and not is_count(name)]
     keys = [name for name in ((parent or "").lower(), "parent", "id") if name in others][:1] or others
     if len(keys) > 1:
         raise InputError(f"{what}: which of {listing(others)} holds the parents? Name that column 'parent'.")
     if not keys:
         frame, keys = frame.assign(parent=WHOLE_AREA), ["parent"]
-    found = interpret(frame, keys[0], [], what)
-    if years := found.years(COUNT):
-        return pd.DataFrame({year: numbers(found.values[COUNT, year]) for year in years}).rename_axis("parent")
-    if (COUNT, None) in found.values:
-        return numbers(found.values[COUNT, None]).rename(COUNT).rename_axis("parent")
+    found = interpret(frame, keys[0], [], what, future=True)
+    if years := found.years():
+        return found.counts(years).rename_axis("parent")
+    if len(undated := [name for name in frame.columns if is_count(name)]) == 1:
+        cells = frame[undated[0]].set_axis(found.ids).rename(f"{what}, column {undated[0]!r}")
+        return numbers(cells).rename(COUNT).rename_axis("parent")
     raise InputError(
         f"{what}: no totals among the columns {listing(frame.columns)}. "
         "Use the columns parent, year and population, or parent and pop2030."

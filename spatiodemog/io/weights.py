@@ -16,7 +16,8 @@ from ..ids import require_same, respell, unique_ids
 from ..messages import InputError, counted, note
 from ..panel import Panel
 from ..weights.matrix import Weights
-from .files import PathLike, existing, read_text
+from .disk import PathLike, existing
+from .encodings import read_text
 from .output import staged
 
 SUFFIXES = (".gal", ".gwt")

@@ -16,6 +16,8 @@ from ..panel import Panel, as_year
 
 MAX_HORIZON = 200
 
+_WORDS = dict(enumerate(["two", "three", "four", "five", "six"], 2))
+
 
 class Model(Protocol):
     """Immutable settings, with a name from the table of methods."""
@@ -138,6 +140,6 @@ def with_note(notes: pd.Series, more: pd.Series) -> pd.Series:
 def require_censuses(panel: Panel, needed: int, what: str) -> None:
     if len(panel.years) < needed:
         raise InputError(
-            f"{what} needs {needed} censuses, but there are only {listing(panel.years)}. "
+            f"{what} needs {_WORDS[needed]} censuses, but there are only {listing(panel.years)}. "
             "Add an earlier one, or use model1."
         )

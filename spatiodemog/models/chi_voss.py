@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..expressions import split_terms
-from ..messages import InputError, listing
+from ..messages import InputError, listing, note
 from ..panel import Panel
 from ..weights.matrix import Weights, weights_for
 from ..weights.spec import parse
 from .base import require_censuses
 from .least_squares import eliminate
 from .regression import RegressionFit
-from .terms import GROWTH, INTERCEPT, lagged, regressors
+from .terms import GROWTH, INTERCEPT, lagged, reasons_text, regressors, usable
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -37,7 +37,8 @@ class ChiVoss:
     - Model 4 also adds a neighbour characteristic, W x(t−1)
 
     It is fitted to the last three censuses. If they are unevenly spaced, previous growth is scaled to the
-    length of the last interval.
+    length of the last interval. An area with a zero or a gap in its counts or covariates is left out, with a
+    warning, and is forecast by Model 1.
 
     Parameters
     ----------
@@ -103,14 +104,22 @@ class ChiVoss:
                 "Model 4 needs a covariate for its neighbour characteristic. "
                 'Name one, such as --covariates "log(population)", or use Model 3.'
             )
-        weights = None if self.model == 2 else weights_for(panel, self.weights)
         own = [*([INTERCEPT] if self.intercept else []), GROWTH, *covariates]
         spatial = [] if self.model == 2 else [lagged(GROWTH)]
 
         first, middle, last = panel.years[-3:]
-        previous = _growth(panel, first, middle) * (last - middle) / (middle - first)
-        y = _growth(panel, middle, last)
-        x = regressors([*own, *spatial, *choices], panel, middle, panel.population[middle], previous, weights)
+        sample, reasons = usable([*own, *choices], panel, [first, middle, last], middle)
+        if sample is None:
+            raise InputError(
+                f"No area can enter Model {self.model}: {reasons_text(reasons, panel)}. "
+                "Choose other censuses or covariates, or use model1."
+            )
+        if len(reasons):
+            note(f"The regression leaves out {reasons_text(reasons, panel)}. Weights are built among the rest.")
+        weights = None if self.model == 2 else weights_for(panel, self.weights, sample)
+        previous = _growth(sample, first, middle) * (last - middle) / (middle - first)
+        y = _growth(sample, middle, last)
+        x = regressors([*own, *spatial, *choices], sample, middle, sample._population[middle], previous, weights)
 
         dropped = eliminate(y, x[own], covariates, self.robust, least=0, most=_MOST_SELECTED) if self.select else {}
         if self.lag_covariates is None:
@@ -119,7 +128,7 @@ class ChiVoss:
         x = x[[*own, *spatial, *choices]].drop(columns=list(dropped))
         if self.lag_covariates is None or self.select:
             dropped |= eliminate(y, x, choices, self.robust, least=1, most=1)
-        return RegressionFit(self, panel, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
+        return RegressionFit(self, panel, sample, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
 
     def _as_model(self, number: int) -> ChiVoss:
         """These settings for another of the three models."""

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .. import adjust
 from ..diagnostics import residual_tests
+from ..messages import note
 from ..panel import Panel
 from ..text_table import TextTable
 from ..weights.matrix import Weights, weights_for
@@ -16,7 +18,7 @@ from .base import Fit, Projection
 from .least_squares import coefficient_table, estimate
 from .same_period import SamePeriodFit, fit_same_period
 from .summary import summary
-from .terms import regressors
+from .terms import reasons_text, regressors, usable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +37,8 @@ class RegressionFit(Fit):
     ----------
     coefficients
         ``estimate``, ``std_error`` and ``p_value`` by term.
+    sample
+        The areas of the panel that the model was fitted on.
     observed, fitted, residuals
         Log growth over the last period, by id.
     regressors
@@ -49,6 +53,7 @@ class RegressionFit(Fit):
         self,
         model: ChiVoss,
         panel: Panel,
+        sample: Panel,
         y: pd.Series,
         x: pd.DataFrame,
         weights: Weights | None,
@@ -56,7 +61,7 @@ class RegressionFit(Fit):
     ) -> None:
         super().__init__(model, panel)
         result = estimate(y, x, model.robust)
-        self.observed, self.regressors = y, x
+        self.sample, self.observed, self.regressors = sample, y, x
         self.coefficients = coefficient_table(result.params, result.bse, result.pvalues)
         self.fitted = result.fittedvalues.rename("fitted")
         self.residuals = result.resid.rename("residual")
@@ -76,7 +81,7 @@ class RegressionFit(Fit):
             return self._model_weights
         if isinstance(self.model.weights, str) and self.panel._space is None:
             return None
-        return weights_for(self.panel, self.model.weights)
+        return weights_for(self.panel, self.model.weights, self.sample)
 
     def diagnostics(self) -> pd.DataFrame:
         """``value`` and ``p_value`` by statistic: fit first, then tests for spatial dependence left over.
@@ -90,7 +95,7 @@ class RegressionFit(Fit):
 
         These use the neighbours' growth over the period being explained, so they compare but cannot forecast.
         """
-        return fit_same_period(self, kind, self.weights or weights_for(self.panel, self.model.weights))
+        return fit_same_period(self, kind, self.weights or weights_for(self.panel, self.model.weights, self.sample))
 
     def summary(self) -> TextTable:
         """Coefficients and diagnostics, to print or to export as Markdown or LaTeX."""
@@ -120,15 +125,29 @@ class RegressionFit(Fit):
             rows |= dict.fromkeys(tests, (np.nan, np.nan)) if exact else tests
         return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "p_value"]).rename_axis("statistic")
 
+    def _working(self) -> pd.DataFrame:
+        return self.regressors.join([self.observed.rename("growth"), self.fitted, self.residuals])
+
     def _project(self, years: list[float]) -> Projection:
-        estimates = self.coefficients["estimate"]
-        population, growth = self.panel.population[self.launch], self.observed
-        projected = pd.DataFrame(np.inf, index=self.panel.ids, columns=years)
+        panel = self.panel
+        sample, reasons = usable(self.coefficients.index, panel, panel.years[-2:], self.launch)
+        if reasons.empty:
+            return Projection(self._rolled(panel, years))
+        note(f"Model 1, with the floor, stands in for {self.title} in {reasons_text(reasons, panel)}.")
+        projected = adjust.floored_trend(panel._filled, years)
+        if sample is not None:
+            projected.loc[sample.ids] = self._rolled(sample, years)
+        notes = ("fallback: " + reasons).reindex(panel.ids, fill_value="")
+        return Projection(projected, notes, (notes == "").map({True: self.name, False: "model1"}))
+
+    def _rolled(self, sample: Panel, years: list[float]) -> pd.DataFrame:
+        estimates, weights = self.coefficients["estimate"], self._model_weights
+        if weights is not None and not weights.ids.equals(sample.ids):
+            weights = weights_for(self.panel, self.model.weights, sample)
+        population, growth = sample._population[self.launch], sample.growth()
+        projected = pd.DataFrame(np.inf, index=sample.ids, columns=years)
         for count in range(1, self._steps_to(years[-1]) + 1):
-            growth = (
-                regressors(estimates.index, self.panel, self.launch, population, growth, self._model_weights)
-                @ estimates
-            )
+            growth = regressors(estimates.index, sample, self.launch, population, growth, weights) @ estimates
             start = self.launch + (count - 1) * self.step
             with np.errstate(over="ignore"):
                 for year in (year for year in years if self._steps_to(year) == count):
@@ -136,4 +155,4 @@ class RegressionFit(Fit):
                 population = population * np.exp(growth)
             if not (np.isfinite(population) & (population > 0)).all():
                 break
-        return Projection(projected)
+        return projected

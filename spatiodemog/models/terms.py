@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
 from ..expressions import evaluate
+from ..messages import counted
 from ..panel import Panel
 from ..weights.matrix import Weights
 
@@ -47,3 +48,29 @@ def regressors(
         return evaluate(term, lookup, year)
 
     return pd.DataFrame({term: column(term) for term in terms})
+
+
+def usable(
+    terms: Iterable[str], panel: Panel, censuses: Sequence[float], year: float
+) -> tuple[Panel | None, pd.Series]:
+    """The areas with people at these censuses and every covariate in `year`, if any; and why each other is not."""
+    counts = panel._population[list(censuses)]
+    reasons = pd.Series("a count is zero", index=counts.index[~(counts > 0).all(axis=1)], dtype=str)
+    reasons[counts.loc[reasons.index].isna().any(axis=1)] = "a count is missing"
+    sample = _without(panel, reasons.index)
+    own = dict.fromkeys(unlagged(term) or term for term in terms).keys() - {GROWTH, INTERCEPT}
+    if sample is not None and own:
+        absent = regressors(sorted(own), sample, year, sample._population[year], sample.growth(), None).isna()
+        first = absent[absent.any(axis=1)].idxmax(axis=1).astype(str)
+        reasons = pd.concat([reasons, first + f" is missing in {year}"])
+        sample = _without(panel, reasons.index)
+    return sample, reasons
+
+
+def reasons_text(reasons: pd.Series, panel: Panel) -> str:
+    groups = reasons.groupby(reasons).groups
+    return "; ".join(f"{counted(panel._describe(ids))} where {reason}" for reason, ids in groups.items())
+
+
+def _without(panel: Panel, ids: pd.Index) -> Panel | None:
+    return panel if ids.empty else None if len(ids) == len(panel) else panel.subset(panel.ids.difference(ids))

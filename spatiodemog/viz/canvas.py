@@ -43,7 +43,7 @@ class Canvas:
             self._outlines = self._space.remember(
                 "parent outlines", lambda: self._areas.to_frame("geometry").dissolve(panel.parent).geometry
             )
-        self._sizes = panel.population.iloc[:, -1]
+        self._sizes = panel._base
         self._missing = False
         frame = self._areas if self._outlines is None else pd.concat([self._areas, self._outlines])
         self._bounds = frame.total_bounds

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..diagnostics import CLUSTERS, checked_values, moran
+from ..diagnostics import CLUSTERS, moran
 from ..panel import Panel
-from ..weights.matrix import Weights, weights_for
+from ..weights.matrix import Weights, among_known
 from .canvas import INK, padded_layout
 from .classes import CLUSTER_COLOURS
 
@@ -19,8 +19,7 @@ def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Wei
 
     The line's slope is Moran's I. Islands have no neighbours to plot, and are counted in the subtitle.
     """
-    weights = weights_for(panel, weights)
-    values = checked_values(panel.growth() if values is None else values, weights)
+    values, weights = among_known(panel, values, weights)
     slope = moran(values, weights)["moran_i"]
     z = (values - values.mean()) / values.std(ddof=0)
     own, around = z.drop(weights.islands), weights.lag(z).drop(weights.islands)

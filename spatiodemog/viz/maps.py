@@ -14,7 +14,7 @@ from ..forecast import Forecast
 from ..messages import InputError, listing
 from ..models.summary import distinct
 from ..panel import Panel
-from ..weights.matrix import Weights, weights_for
+from ..weights.matrix import Weights, among_known
 from .canvas import Canvas
 from .classes import BLUE_RED, BROWN_GREEN, CLUSTER_COLOURS, ERRORS, Diverging
 
@@ -28,8 +28,8 @@ def plot_growth(data: Panel | Forecast, start: float | None = None, end: float |
     An area that starts empty has no percent change and is shown as missing.
     """
     if isinstance(data, Forecast):
-        panel, counts = data.panel, data.panel.population.join(data.population)
-        start, end = Panel(counts)._period(data.launch if start is None else start, end)
+        panel, counts = data.panel, data.panel._filled.join(data.population)
+        start, end = Panel(counts.fillna(0))._period(data.launch if start is None else start, end)
         title = f"{data.method} forecast of change, {start}–{end}"
     else:
         panel, counts = data, data.population
@@ -68,7 +68,7 @@ def plot_errors(
 def plot_residuals(fits: RegressionFit | Iterable[RegressionFit]) -> Figure:
     """Residuals of one fit, or of several fits to the same panel on one scale."""
     shown = list(fits) if isinstance(fits, Iterable) else [fits]
-    if not shown or not all(hasattr(fit, "residuals") and fit.observed.equals(shown[0].observed) for fit in shown):
+    if not shown or not all(hasattr(fit, "residuals") and _period(fit) == _period(shown[0]) for fit in shown):
         raise InputError("Residual maps need fits of Models 2, 3 or 4 to the same areas and period.")
     layers = dict(zip(distinct([fit.title for fit in shown]), (fit.residuals for fit in shown), strict=True))
     classes = Diverging.fitted(pd.concat(layers.values()), BLUE_RED)
@@ -85,7 +85,7 @@ def plot_lisa(
     seed: int = 0,
 ) -> Figure:
     """The clusters that `lisa` finds in `values`, by default the last period's growth."""
-    values, weights = panel.growth() if values is None else values, weights_for(panel, weights)
+    values, weights = among_known(panel, values, weights)
     clusters = lisa(values, weights, alpha=alpha, seed=seed)["cluster"]
     canvas = Canvas(panel, f"local clusters of {values.name or 'the values'}")
     canvas.draw(
@@ -94,6 +94,10 @@ def plot_lisa(
     sizes = clusters.value_counts()
     kinds = [kind for kind in CLUSTER_COLOURS if kind != ISLAND or kind in sizes]
     return canvas.add_key({f"{kind} ({sizes.get(kind, 0):,})": CLUSTER_COLOURS[kind] for kind in kinds})
+
+
+def _period(fit: RegressionFit) -> tuple[object, list[str]]:
+    return fit.observed.name, fit.panel.ids.tolist()
 
 
 def _diverging(panel: Panel, title: str, layers: dict[str, pd.Series], classes: Diverging, label: str) -> Figure:

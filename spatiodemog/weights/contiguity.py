@@ -9,23 +9,39 @@ import shapely
 from scipy import sparse
 from scipy.spatial import Delaunay, QhullError, Voronoi
 
-from ..messages import InputError
+from ..messages import InputError, counted, note
 from ..space import Space
+from .borders import Borders, borders
 from .links import binary, both_ways, require_room
 
 
-def touching(space: Space, rook: bool) -> sparse.csr_array:
-    """Areas that share a point or, for rook, a stretch of border. They need not share vertices."""
+def touching(space: Space, rook: bool, tolerance: float | None) -> sparse.csr_array:
+    """Areas that share a point or, for rook, a stretch of border; within `tolerance` metres, if one is given."""
+    kind = "rook" if rook else "queen"
     if space.is_points:
-        return _between_sites(space, lambda sites: _voronoi(sites, rook))
-    shapes = space.geometry.to_numpy()
-    pairs = shapely.STRtree(shapes).query(shapes, predicate="intersects").T
-    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-    if rook:
-        # In a DE-9IM code, place 0 is the dimension shared by the interiors and place 4 by the borders.
-        codes = shapely.relate(shapes[pairs[:, 0]], shapes[pairs[:, 1]])
-        pairs = pairs[np.array([code[0] == "2" or code[4] == "1" for code in codes], dtype=bool)]
-    return both_ways(pairs, len(shapes))
+        if tolerance is not None:
+            raise InputError(f"A tolerance is for polygons, and these areas are points. Use {kind}, or a band.")
+        return space.remember(kind, lambda: _between_sites(space, lambda sites: _voronoi(sites, rook)))
+    found, added, removed = tolerated_links(space, rook, tolerance)
+    if tolerance is None and added:
+        note(
+            f"Gaps of under {found.metres:.2g} m keep {counted(added, 'pair')} of areas from being {kind} neighbours. "
+            f"To link them, give a tolerance: --weights {kind}:{found.metres:.2g}m."
+        )
+    elif tolerance is not None:
+        corners = f" It removes {counted(removed, 'link')} of areas that only overlap at a corner." * bool(removed)
+        note(f"The tolerance of {tolerance:g} m adds {counted(added, 'link') if added else 'no link'}.{corners}")
+    return found.exact if tolerance is None else found.loose
+
+
+def tolerated_links(space: Space, rook: bool, tolerance: float | None) -> tuple[Borders, list[str], list[str]]:
+    """The polygons' borders, and the pairs of ids whose link the tolerance adds and removes."""
+    if tolerance is not None:
+        space.require_units("a tolerance")
+    found = space.remember(("borders", rook, tolerance), lambda: borders(space, rook, tolerance))
+    change, ids = sparse.coo_array(sparse.triu(found.loose - found.exact, format="csr")), space.geometry.index
+    pairs = ids[change.row] + "–" + ids[change.col]
+    return found, pairs[change.data > 0].tolist(), pairs[change.data < 0].tolist()
 
 
 def delaunay(space: Space) -> sparse.csr_array:

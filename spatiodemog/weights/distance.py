@@ -19,6 +19,7 @@ KERNELS = ("triangular", "parabolic", "bisquare", "gaussian")
 # Distances that agree to a hundredth of a millimetre are ties; rounding error in centroids is far smaller.
 _DECIMALS = 5
 TIE = 10.0**-_DECIMALS
+_SAMPLE = 20_000
 
 
 def nearest(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -29,7 +30,7 @@ def nearest(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
         raise InputError(
             f"There are only {n} areas, so none has {k} others. Ask for fewer, such as --weights knn:{n - 1}."
         )
-    require_room(n * k)
+    require_room(n * k, n)
     tree = KDTree(centres)
     others, lengths = np.empty((n, k), dtype=np.intp), np.empty((n, k))
     # A row is settled once the search has gone past the distance of its k-th neighbour.
@@ -54,7 +55,10 @@ def knn(space: Space, k: int) -> sparse.csr_array:
 
 
 def band(space: Space, metres: float | None) -> sparse.csr_array:
-    return both_ways(_within(space, metres)[0], len(space.centres))
+    pairs, n = _within(space, metres)[0], len(space.centres)
+    if metres is not None and n > 10 and len(pairs) == n * (n - 1) // 2:
+        raise InputError(f"A band of {metres / 1000:g} km links every area to every other. Use a shorter distance.")
+    return both_ways(pairs, n)
 
 
 def inverse_distance(space: Space, metres: float | None, power: float) -> sparse.csr_array:
@@ -95,7 +99,12 @@ def _within(space: Space, metres: float | None) -> tuple[np.ndarray, np.ndarray]
         space.require_units("a distance")
     centres, radius = space.centres, space.straight_distance(metres) + TIE
     tree = KDTree(centres)
-    require_room(int(tree.count_neighbors(tree, radius)) - len(centres))
+    n = len(centres)
+    # A sample is enough to refuse a hopeless distance at once.
+    if n > _SAMPLE:
+        sample = KDTree(centres[np.random.default_rng(0).choice(n, _SAMPLE, replace=False)])
+        require_room(int(0.9 * (n / _SAMPLE) ** 2 * (sample.count_neighbors(sample, radius) - _SAMPLE)), n)
+    require_room(int(tree.count_neighbors(tree, radius)) - n, n)
     pairs = tree.query_pairs(radius, output_type="ndarray")
     return pairs, space.ground_distance(np.linalg.norm(centres[pairs[:, 0]] - centres[pairs[:, 1]], axis=1))
 

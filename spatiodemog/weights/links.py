@@ -7,11 +7,17 @@ from scipy import sparse
 
 from ..messages import InputError
 
-MAX_LINKS = 200_000_000
+MAX_LINKS = 300_000_000
+MAX_DENSE_AREAS = 1_000
 
 
-def require_room(links: int) -> None:
-    """Refuse a matrix that would not fit in memory, before it is built."""
+def require_room(links: int, n: int = 0) -> None:
+    """Refuse, before it is built, a matrix that would not fit in memory or that links most pairs of `n` areas."""
+    if n > MAX_DENSE_AREAS and links > n * n / 2:
+        raise InputError(
+            f"These weights would link {links / n / (n - 1):.0%} of all pairs of the {n:,} areas, which says little "
+            "about neighbours. Use a shorter distance or fewer neighbours."
+        )
     if links > MAX_LINKS:
         raise InputError(
             f"These weights would hold up to {links:,} links, and the limit is {MAX_LINKS:,}. "

@@ -67,6 +67,7 @@ class Weights:
         ``knn:7``               the 7 nearest centroids; ties go to the lower id
         ``queen``, ``rook``     a shared point, or a shared stretch of border; points use Voronoi cells
         ``queen:2``             up to two steps away; ``queen:2:only`` is the second ring alone
+        ``queen:5m``            the same, counting a gap of up to 5 m as touching; also ``rook:2:5m``
         ``band:20km``           within a distance (m, km or mi); ``band`` is the least without islands
         ``idw:20km:2``          inverse distance within a band, to a power (1 by default)
         ``kernel:12:bisquare``  a kernel (triangular by default) over 12 neighbours, or over a distance
@@ -172,7 +173,10 @@ class Weights:
     def _name_islands(self, panel: Panel | None) -> None:
         islands = self.islands
         if len(islands) == len(self):
-            raise InputError(f"Weights {self._name} link no areas at all. Use a wider distance, or knn weights.")
+            raise InputError(
+                f"Weights {self._name} link no areas at all. Use knn weights, a wider distance, or for polygons with "
+                "gaps between them a tolerance, such as queen:50m."
+            )
         if len(islands):
             note(
                 f"Weights {self._name} leave {counted(panel._describe(islands) if panel else islands)} without "
@@ -180,16 +184,29 @@ class Weights:
             )
 
 
-def weights_for(panel: Panel, weights: str | Weights | Graph | W) -> Weights:
-    """Weights given in any accepted form, under the ids of the panel."""
+def weights_for(panel: Panel, weights: str | Weights | Graph | W, sample: Panel | None = None) -> Weights:
+    """Weights given in any accepted form, under the ids of the panel.
+
+    With a `sample` of its areas, a text form is built among those alone, and a matrix loses the others' links.
+    """
+    sample = panel if sample is None else sample
     if isinstance(weights, str):
-        return Weights.build(panel, weights)
+        return Weights.build(sample, weights)
     if not isinstance(weights, Weights):
         if not hasattr(weights, "sparse"):
             raise InputError("Weights must be text such as 'knn:7', a Weights, or a libpysal Graph or W.")
         weights = Weights.from_libpysal(weights)
-    if not weights.ids.equals(panel.ids):
-        rows = aligned(pd.Series(np.arange(len(weights)), index=weights.ids), panel.ids, "the weights").to_numpy()
-        weights = Weights(panel.ids, weights.sparse[rows][:, rows], weights.name)
-    weights._name_islands(panel)
+    if not weights.ids.equals(sample.ids):
+        rows = aligned(pd.Series(np.arange(len(weights)), index=weights.ids), panel.ids, "the weights")[sample.ids]
+        weights = Weights(sample.ids, weights.sparse[rows.to_numpy()][:, rows.to_numpy()], weights.name)
+    weights._name_islands(sample)
     return weights
+
+
+def among_known(panel: Panel, values: pd.Series | None, weights: str | Weights) -> tuple[pd.Series, Weights]:
+    """The values, by default the last period's growth, of the areas that have one; and weights among those areas."""
+    values = panel.growth() if values is None else values
+    if isinstance(weights, Weights) and weights.ids.equals(values.index) and not values.hasnans:
+        return values, weights
+    sample = panel._having(values)
+    return aligned(values, panel.ids, "the values")[sample.ids], weights_for(panel, weights, sample)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from ..diagnostics import moran
-from ..messages import InputError, InputWarning, note
+from ..ids import aligned
+from ..messages import InputError, note, quietly
 from ..panel import Panel
 from ..text_table import TextTable
 from .distance import nearest
@@ -36,12 +36,12 @@ def rank_weights(
     [1, 2, 3]
     """
     values = panel.growth() if values is None else values
-    rows = []
-    for candidate in default_candidates(panel) if candidates is None else candidates:
+    sample = panel._having(values)
+    values, rows = aligned(values, panel.ids, "the values")[sample.ids], []
+    for candidate in default_candidates(sample) if candidates is None else candidates:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)
-                weights = weights_for(panel, candidate)
+            with quietly():
+                weights = weights_for(panel, candidate, sample)
         except InputError as error:
             if candidates is not None:
                 raise

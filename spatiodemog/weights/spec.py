@@ -15,10 +15,11 @@ _METRES = {"m": 1.0, "km": 1000.0, "mi": METRES_PER_MILE}
 _NUMBER = r"\d+(?:\.\d+)?"
 _COUNT = r"(?P<count>[1-9]\d{0,8})"
 _LENGTH = rf"(?P<length>{_NUMBER})(?P<unit>km|mi|m)"
+_CONTIGUITY = rf"(:{_COUNT}(?P<only>:only)?)?(:{_LENGTH})?"
 _FORMS = {
     "knn": (rf":{_COUNT}", "knn:7, with one neighbour or more"),
-    "queen": (rf"(:{_COUNT}(?P<only>:only)?)?", "queen, queen:2 or queen:2:only"),
-    "rook": (rf"(:{_COUNT}(?P<only>:only)?)?", "rook, rook:2 or rook:2:only"),
+    "queen": (_CONTIGUITY, "queen, queen:2 or queen:2:only, or with a tolerance queen:5m"),
+    "rook": (_CONTIGUITY, "rook, rook:2 or rook:2:only, or with a tolerance rook:5m"),
     "band": (rf"(:{_LENGTH})?", "band, or band:20km with a unit of m, km or mi"),
     "idw": (rf"(:{_LENGTH}(:(?P<power>{_NUMBER}))?)?", "idw, idw:20km or idw:20km:2, with a unit of m, km or mi"),
     "kernel": (
@@ -77,5 +78,5 @@ def build_matrix(rule: Rule, space: Space) -> sparse.csr_array:
             return distance.fixed_kernel(space, rule.metres, rule.shape)
         case "delaunay":
             return contiguity.delaunay(space)
-    first = space.remember(rule.kind, lambda: contiguity.touching(space, rook=rule.kind == "rook"))
+    first = contiguity.touching(space, rule.kind == "rook", rule.metres)
     return contiguity.higher_order(first, rule.count, rule.only)

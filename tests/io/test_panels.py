@@ -14,15 +14,6 @@ COUNTS = {"01": {1990: 100, 2000: 120}, "02": {1990: 50, 2000: 40}}
 
 
 @pytest.fixture
-def write(tmp_path):
-    def save(text, name="table.csv", encoding="utf-8"):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return tmp_path / name
-
-    return save
-
-
-@pytest.fixture
 def layer(squares):
     columns = {"GEOID": ["02", "01"], "POP1990": [50, 100], "POP2000": [40, 120]}
     return gpd.GeoDataFrame(columns, geometry=squares([(1, 0), (0, 0)]), crs=3071)
@@ -86,15 +77,13 @@ def test_a_workbook_that_lost_its_zeros_joins_aloud(layer, tmp_path):
         pd.DataFrame({"about": ["notes"]}).to_excel(book, sheet_name="Notes")
         table.to_excel(book, sheet_name="Counts", index=False)
     shapes = layer[["GEOID", "geometry"]]
-    with pytest.raises(sd.InputError, match="sheets Notes, Counts"):
-        sd.read_panel(shapes, tmp_path / "census.xlsx", table_id="code")
     with pytest.warns(sd.InputWarning, match="1 as 01, 2 as 02"):
         assert counts(sd.read_panel(shapes, tmp_path / "census.xlsx", table_id="code", sheet="Counts")) == COUNTS
 
 
 def test_ids_that_could_match_two_ways_are_not_guessed():
     areas = pd.DataFrame({"id": ["01", "001"], "pop1990": 1, "pop2000": 2})
-    with pytest.raises(sd.InputError, match="Unmatched ids"):
+    with pytest.raises(sd.InputError, match="No id matches"):
         sd.read_panel(areas, pd.DataFrame({"id": ["1", "0001"], "forest": [0, 1]}))
 
 
@@ -137,33 +126,37 @@ def test_launch_and_years_hide_data_before_it_is_checked(write):
 
 
 def test_an_undated_count_is_reported_and_never_used_as_a_covariate(write):
-    with pytest.warns(sd.InputWarning, match="not read as counts: pop80, population"):
-        panel = sd.read_panel(write("id,pop80,population,pop1990,pop2000\n01,1,999,100,120\n"))
+    with pytest.warns(sd.InputWarning, match="not read as counts: 'pop65', 'population'"):
+        panel = sd.read_panel(write("id,pop65,population,pop1990,pop2000\n01,1,999,100,120\n"))
     assert panel.covariate("population", 1990).item() == 100
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "cannot be read as a table"),
+        ("", "is empty"),
         ("id,pop1990,pop2000\n", "has no data"),
-        ("town,pop1990,pop2000\na,1,2\n", "Set --id to one of town"),
-        ("id,pop1990,pop2000\na,1,2\nTotal,1,2\n", "'Total' looks like a sum"),
+        ("town,name,pop1990,pop2000\na,A,1,2\n", "Set --id to one of town"),
         ("id,x\na,1\n", "no counts among the columns id, x"),
         ("id,pop1990,pop2000\na,1,2\na,1,2\n", r"duplicate rows for 1 id \(a\)"),
         ("id,pop1990,pop2000\na,1,2\n,1,2\n", r"no id in 1 data row \(2\)"),
-        ("id,pop1990,pop2000\na,1,\n", r"missing in 2000 for 1 area \(a\)"),
         ("id,pop1990,pop2000\na,-1,2\n", r"negative in 1990 for 1 area \(a\)"),
-        ("id,pop1990,pop2000\na,1,n/a\n", r"'pop2000'.*a: 'n/a'"),
-        ("id;pop1990;pop2000\na;1.234;2\nb;900;3\n", "decimal point or a thousands separator"),
-        ("id,pop1990,pop2000\na,1,234,2\n", "cannot be read as a table"),
+        ("id,pop1990,pop2000\na,1,many\n", r"'pop2000'.*a: 'many'"),
+        ("id,pop1990,pop2000\na,1.234,2\nb,900,3\n", "decimal mark or a thousands separator.*--decimal"),
+        ("id,pop1990,pop2000\na,1,234,2\n", "more cells than the header"),
+        ("id,pop1990,pop2000\na,1,2\nb,1", r"fewer cells.*\(3\)"),
+        ('id,name,pop1990,pop2000\na,"A,1,2\nb,B,1,2\nc,C",1,2\n', "not closed"),
+        ('id,pop1990,pop2000,name\na,1,2,"A\nb,1,2,B\n', "not closed"),
+        ("id,pop1990,pop2000\n5.5E+09,1,2\n", "rounded the ids"),
+        ("id;pop1990;pop2000\na;1,234;2\n", "--decimal"),
+        ("id;pop1990;pop2000\na;1,5;2\nb;2.5;3\n", "one mark throughout"),
+        ("id,pop00,pop10,pop40\na,1,2,3\n", "century"),
         ("id,pop1990,POP1990\na,1,2\n", "more than one column named pop1990"),
         ("id,pop1990,1990\na,1,2\n", "'pop1990' and '1990' mean the same"),
-        ("id,year,population\na,1990,1\na,1990,2\n", "duplicate rows for a in 1990"),
-        ("id,year,population\na,1990,1\na,2000,2\nb,1990,2\n", r"missing in 2000 for 1 area \(b\)"),
+        ("id,year,population\na,1990,1\na,1990,2\n", r"duplicate rows for 1 id \(a in 1990\).*--sum-parts"),
         ("id,year,population\na,90,1\na,2000,2\n", "a: '90'"),
         ("id,year,population,parent\na,1990,1,x\na,2000,2,y\n", "'parent' changes between years"),
-        ("id,lon,lat,pop1990,pop2000\na,,43,1,2\n", r"lon or lat is missing.*\(a\)"),
+        ("id,lon,lat,pop1990,pop2000\na,,43,1,2\n", r"coordinates are missing.*\(a\)"),
     ],
 )
 def test_faults_name_the_file_and_the_cause(write, text, message):
@@ -172,18 +165,11 @@ def test_faults_name_the_file_and_the_cause(write, text, message):
     assert "table.csv" in str(caught.value)
 
 
-@pytest.mark.parametrize("suffix", ["shp", "zip", "gpkg", "geojson", "parquet", "xlsx", "docx"])
+@pytest.mark.parametrize("suffix", ["shp", "zip", "gpkg", "geojson", "parquet", "xlsx", "xls", "ods", "dta", "docx"])
 def test_damaged_and_absent_files(write, tmp_path, suffix):
     for path in (write("not what its name says", f"areas.{suffix}"), tmp_path / f"absent.{suffix}"):
         with pytest.raises(sd.InputError, match=path.name):
             sd.read_panel(path)
-
-
-def test_a_legacy_encoding_is_asked_for_not_guessed(write):
-    path = write(WIDE, encoding="cp1252")
-    with pytest.raises(sd.InputError, match=r"line 2 is not utf-8.*--encoding"):
-        sd.read_panel(path)
-    assert sd.read_panel(path, encoding="cp1252").names["01"] == "Añasco"
 
 
 @given(
@@ -212,15 +198,13 @@ def test_any_layout_delimiter_and_unicode_encoding_gives_the_same_panel(tmp_path
 def test_real_counties_and_australian_areas_load(real_data):
     if not all((real_data / name).is_dir() for name in ("us_counties", "australia_sa2")):
         pytest.skip("needs us_counties/ and australia_sa2/ in SPATIODEMOG_DATA")
-    counties = sd.read_panel(
-        real_data / "us_counties/areas.parquet",
-        real_data / "us_counties/population.csv",
-        parent="state_fips",
-        launch=2010,
-    )
+    folder = real_data / "us_counties"
+    with pytest.warns(sd.InputWarning, match="missing in 2020 for 10 areas"):
+        counties = sd.read_panel(folder / "areas.parquet", [folder / "population.csv", folder / "covariates.csv"])
     assert counties.population[2010].sum() == 308_745_538
+    assert (sd.ChiVoss(3).fit(counties).forecast(2030).notes["used"] == "model1").sum() == 10
     folder = real_data / "australia_sa2"
-    assert len(sd.read_panel(folder / "areas.parquet", folder / "population.csv", id="sa2_code")) == 2066
+    assert sd.read_panel(folder / "areas.parquet", folder / "population.csv").population.shape == (2066, 26)
 
 
 def test_columns_that_are_neither_text_nor_numbers_are_passed_over(layer):

@@ -174,7 +174,7 @@ def test_data_that_cannot_carry_the_model(michigan, simulated, panel_of):
         (sd.ChiVoss(2), michigan.until(1950), "needs three censuses"),
         (sd.ChiVoss(2), simulated.subset(["001", "002"]), "2 areas are too few"),
         (sd.ChiVoss(3), panel_of({1970: [1, 2], 1980: [2, 3], 1990: [3, 5]}), "no geometry"),
-        (sd.ChiVoss(2), panel_of({1970: [1, 0], 1980: [2, 3], 1990: [3, 5]}), r"nobody lives in 1 area \(b\)"),
+        (sd.ChiVoss(2), panel_of({1970: [0, 0], 1980: [2, 3], 1990: [3, 5]}), r"No area can enter Model 2"),
     ]:
         with pytest.raises(sd.InputError, match=message):
             model.fit(panel)

@@ -58,5 +58,5 @@ def test_a_learned_composite_finds_the_curves_that_made_simulated_areas():
     rules = sd.Composite(learned=True).fit(panel).rules["unknown"]
     assert rules["moderate increase"] == ("polynomial",)
     assert rules["extreme decrease"][0] == "modified-exponential"
-    with pytest.raises(sd.InputError, match="needs 4 censuses"):
+    with pytest.raises(sd.InputError, match="needs four censuses"):
         sd.Composite(learned=True).fit(panel.until(1990))

@@ -88,7 +88,7 @@ def test_a_base_period_leaves_older_censuses_out(simulated):
         ("linear:3", "Only the polynomial"),
         ("gompertz:point", "no projection"),
         ("linear:point:line", "Unknown method"),
-        ("polynomial:3", "needs 4 censuses"),
+        ("polynomial:3", "needs four censuses"),
         ("gompertz", "evenly spaced"),
     ],
 )

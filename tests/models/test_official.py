@@ -126,3 +126,15 @@ def test_from_a_census_it_is_model_one_tempered(simulated):
 def test_faulty_adjustments(panel, row, message):
     with pytest.raises(sd.InputError, match=message):
         sd.WisconsinOfficial(base_adjustments=pd.DataFrame([row], columns=EVENTS.columns)).fit(panel)
+
+
+def test_the_worked_example_from_the_command_line(run, table):
+    table.to_excel("towns.xlsx", index=False)
+    EVENTS.to_csv("events.csv", index=False)
+    COUNTIES.rename_axis("county").add_suffix(" Projection").to_csv("counties.csv")
+    options = "--parent county --base-adjustments events.csv --control counties.csv --sum-by municipality"
+    assert run("forecast", "towns.xlsx", "--to", 2025, "--method", "wisconsin-official", *options.split()).status == 0
+    expected = by_hand()
+    assert pd.read_csv("results/audit.csv")[expected.columns].to_numpy() == pytest.approx(expected.to_numpy())
+    sums = pd.read_csv("results/sums.csv").set_index(["group", "year"])["population"]
+    assert sums["city", 2020] == pytest.approx(expected.loc[["city-n", "city-s"], "after_2020"].sum())

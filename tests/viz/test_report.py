@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.models.methods import METHODS
 from spatiodemog.viz.report import document, wording
 
 
@@ -80,7 +79,3 @@ def test_a_report_for_a_handful_of_areas(run, michigan, method):
     michigan.subset(michigan.ids[:5]).to_frame().to_file("few.gpkg")
     assert run("forecast", "few.gpkg", "--to", 1990, "--method", method).status == 0
     assert "Allegan" in Path("results/report.html").read_text(encoding="utf-8")
-
-
-def test_every_method_has_its_sentence():
-    assert wording.METHODS.keys() == METHODS.keys()

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from ..app import app
-from ..options import OUTPUT, READING, REGRESSION, Input, Output, Reading, Regression
+from ..options import (
+    ADJUSTMENTS,
+    OUTPUT,
+    READING,
+    REGRESSION,
+    TRENDS,
+    Adjustments,
+    Input,
+    Output,
+    Reading,
+    Regression,
+    Trends,
+)
 
 
 @app.command
@@ -15,11 +25,11 @@ def forecast(
     *,
     to: float,
     method: str = "model1",
-    temper: bool = False,
-    control: Path | None = None,
-    control_to_trend: bool = False,
-    round: bool = False,
+    sum_by: str | None = None,
+    chart: str | None = None,
+    adjustments: Adjustments = ADJUSTMENTS,
     regression: Regression = REGRESSION,
+    trends: Trends = TRENDS,
     reading: Reading = READING,
     output: Output = OUTPUT,
 ) -> None:
@@ -30,17 +40,14 @@ def forecast(
     to
         The last year to forecast.
     method
-        no-change, model1 (Voss-Kale), model2, model3 or model4.
-    temper
-        Pull rates in to the parent's mean ± 1.5 standard deviations, and apply the 80-year floor.
-    control
-        Scale areas to the parent totals in this table (parent, year, population).
-    control_to_trend
-        Scale areas to each parent's own extrapolation.
-    round
-        Round to whole people, keeping each parent's total.
+        no-change; model1 (Voss-Kale), model2, model3, model4; linear, exponential, double-log, polynomial, gompertz,
+        modified-exponential, composite, composite:learned; wisconsin-official; lin-exp, constant-share, shift-share,
+        vsg, csp-vsg. A curve may add a degree or a projection: polynomial:3, linear:line, linear:average.
+    sum_by
+        A column to add the areas up by, such as the municipality that straddles two counties.
+    chart
+        The ids of areas to chart, such as "Alma,Caro".
     """
     from ..jobs import forecast as job
 
-    adjustments = job.Adjustments(temper, control, control_to_trend, round)
-    job.run(input, to, method, adjustments, regression, reading, output)
+    job.run(input, to, method, sum_by, chart, adjustments, regression, trends, reading, output)

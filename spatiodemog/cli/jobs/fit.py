@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import pandas as pd
 
 import spatiodemog as sd
@@ -11,7 +9,6 @@ import spatiodemog as sd
 from ...messages import note
 from ...models.regression import RegressionFit
 from ...panel import Panel
-from ...weights.matrix import weights_for
 from ..inputs import load_panel, regression_settings
 from ..options import Output, Reading, Regression
 from ..results import writing
@@ -42,6 +39,7 @@ def fit_models(panel: Panel, only: int | None, settings: dict) -> list[Regressio
     elif not model._lag_choices(panel):
         numbers = [2, 3]
         note('Model 4 is left out, as it needs a covariate. Name one, such as --covariates "log(population)".')
-    if len(numbers) > 1:
-        model = replace(model, weights=weights_for(panel, model.weights))
+    if "lag_covariates" in settings:
+        # Likelihoods compare only on the same areas, and Model 4 may lose more than the others.
+        panel = panel if len(sample := model.fit(panel).sample) == len(panel) else sample
     return [model._as_model(number).fit(panel) for number in numbers]

@@ -109,7 +109,7 @@ class Models:
         except InputError as error:
             values.append(None)
             return {"problem": str(error)}
-        values.append(fit.residuals)
+        values.append(fit.residuals.reindex(self._panel.ids))
         diagnostics = fit.diagnostics()
         found: dict[str, Any] = {name: diagnostics.loc[name].tolist() for name in _STATISTICS}
         if number > 2:

@@ -8,7 +8,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ...io.files import PathLike
+from ...io.disk import PathLike
 from ...io.output import staged
 from ...messages import InputError, listing
 from ...models.chi_voss import ChiVoss

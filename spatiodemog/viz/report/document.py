@@ -33,7 +33,7 @@ class Report:
         self._credits: dict[str, None] = {}
         self.section("What was read")
         if panel is not None:
-            self.facts(_facts(panel))
+            self.facts(panel_facts(panel))
 
     def section(self, heading: str) -> None:
         self._blocks = self._sections.setdefault(heading, [])
@@ -120,7 +120,7 @@ class Report:
         self._blocks.append((kind, content))
 
 
-def _facts(panel: Panel) -> dict[str, str]:
+def panel_facts(panel: Panel) -> dict[str, str]:
     space, parent = panel._space, panel.parent
     shapes = "without geometry"
     if space is not None:

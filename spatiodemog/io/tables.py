@@ -1,0 +1,65 @@
+"""Write a table so that its text stays text."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from ..messages import InputError
+
+_SHEET_ROWS = 1_048_575
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    texts = [name for name in table.columns if not pd.api.types.is_numeric_dtype(table[name])]
+    safe = table.assign(**{name: table[name].map(_inert) for name in texts}).rename(columns=_inert)
+    safe.to_csv(path, index=False, lineterminator="\n")
+
+
+def write_xlsx(table: pd.DataFrame, path: Path) -> None:
+    """Write one sheet. Text is stored and formatted as text, so ids keep their zeros and nothing is a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(table) > _SHEET_ROWS:
+        raise InputError(
+            f"{path.name} would have {len(table):,} rows, more than a sheet holds. Export parquet instead."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet(path.stem[:31])
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value))
+        text.data_type, text.number_format = "s", "@"
+        return text
+
+    for row in (map(str, table.columns), *table.itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def write_layer(table: pd.DataFrame, geometry: gpd.GeoSeries, path: Path) -> None:
+    """Write a GeoPackage or GeoParquet file, giving each row the shape of its ``id``."""
+    layer = gpd.GeoDataFrame(table, geometry=geometry.reindex(table["id"]).set_axis(table.index))
+    if path.suffix == ".parquet":
+        layer.to_parquet(path, index=False)
+    else:
+        # A user's column named fid or geom must not be taken for the format's own.
+        layer.to_file(path, layer=path.stem, index=False, FID=_free("fid", table), GEOMETRY_NAME=_free("geom", table))
+
+
+def _free(name: str, table: pd.DataFrame) -> str:
+    return _free(name + "_", table) if name in table.columns else name
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit():
+        return "'" + cell
+    return cell
