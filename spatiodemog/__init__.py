@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from . import datasets as datasets
     from .diagnostics import lisa as lisa
     from .diagnostics import moran as moran
+    from .evaluation.backtest import backtest as backtest
     from .evaluation.metrics import percent_errors as percent_errors
     from .evaluation.metrics import score as score
+    from .evaluation.results import Backtest as Backtest
     from .forecast import Forecast as Forecast
     from .io.harmonize import harmonize as harmonize
     from .io.panels import read_panel as read_panel
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from .io.weights import write_weights as write_weights
     from .messages import InputError as InputError
     from .messages import InputWarning as InputWarning
+    from .models.auto.model import Auto as Auto
     from .models.base import Fit as Fit
     from .models.chi_voss import ChiVoss as ChiVoss
     from .models.composite import Composite as Composite
@@ -35,8 +38,10 @@ if TYPE_CHECKING:
     from .models.summary import summary as summary
     from .panel import Panel as Panel
     from .viz.charts import plot_moran as plot_moran
+    from .viz.charts import plot_scores as plot_scores
     from .viz.explorer.widget import explore as explore
     from .viz.histories import plot_curves as plot_curves
+    from .viz.histories import plot_forecast as plot_forecast
     from .viz.maps import plot_errors as plot_errors
     from .viz.maps import plot_growth as plot_growth
     from .viz.maps import plot_lisa as plot_lisa
@@ -47,6 +52,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Auto": "models.auto.model",
+    "Backtest": "evaluation.results",
     "ChiVoss": "models.chi_voss",
     "Composite": "models.composite",
     "Curve": "models.curves",
@@ -61,6 +68,7 @@ _HOMES = {
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
     "WisconsinOfficial": "models.official",
+    "backtest": "evaluation.backtest",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
     "harmonize": "io.harmonize",
@@ -69,10 +77,12 @@ _HOMES = {
     "percent_errors": "evaluation.metrics",
     "plot_curves": "viz.histories",
     "plot_errors": "viz.maps",
+    "plot_forecast": "viz.histories",
     "plot_growth": "viz.maps",
     "plot_lisa": "viz.maps",
     "plot_moran": "viz.charts",
     "plot_residuals": "viz.maps",
+    "plot_scores": "viz.charts",
     "rank_weights": "weights.ranking",
     "read_panel": "io.panels",
     "read_totals": "io.totals",

@@ -41,6 +41,7 @@ class Forecast:
         self._rounded: pd.DataFrame | None = None
         self._totals: pd.DataFrame | None = None
         self._limits: pd.DataFrame | None = None
+        self._spreads: dict[str, pd.DataFrame] | None = None
         self._notes = pd.DataFrame({"used": method, "note": ""}, index=panel.ids)
         self.panel = panel
         self.method = method
@@ -58,6 +59,17 @@ class Forecast:
     def population(self) -> pd.DataFrame:
         """Populations by id and year, missing where a curve does not apply. A decline stops at zero, with a warning."""
         return self._from_zero(self._projected) if self._rounded is None else self._rounded.copy()
+
+    @property
+    def intervals(self) -> pd.DataFrame | None:
+        """``lower80``, ``upper80``, ``lower95`` and ``upper95`` by id and year, if asked for and if they can be had.
+
+        They keep their ratio to the forecast through tempering and control, and stay within any limits.
+        """
+        if self._spreads is None:
+            return None
+        by_year = {year: pd.DataFrame(self._bounds(year)) for year in self._projected}
+        return pd.concat(by_year, names=["year"]).swaplevel().sort_index()
 
     @property
     def notes(self) -> pd.DataFrame:
@@ -145,6 +157,8 @@ class Forecast:
         )
         if self._rounded is not None:
             table["population"] = table["population"].astype("Int64")
+        if (intervals := self.intervals) is not None:
+            table[list(intervals)] = intervals.to_numpy()
         names = self.panel.names
         return (table if names is None else table.join(names, on="id")).join(self._notes, on="id")
 
@@ -171,6 +185,16 @@ class Forecast:
             notes.append(f"Areas by method: {', '.join(f'{name} {count:,}' for name, count in used.items())}.")
         header = ["", "Total", "Change", "Areas up", "Areas down"]
         return TextTable(self.panel._titled(f"forecast by {self.method}"), header, [rows], notes)
+
+    def _bounds(self, year: float) -> dict[str, pd.Series]:
+        centre, bounds = self._projected[year].clip(lower=0), {}
+        for name, spread in (self._spreads or {}).items():
+            with np.errstate(over="ignore"):
+                bound = (centre + (centre + 1) * np.expm1(spread[year])).clip(0, np.finfo(float).max)
+            if self._limits is not None:
+                bound = bound.clip(self._limits["floor"], self._limits["ceiling"])
+            bounds[name] = bound if self._rounded is None else (np.floor if "lower" in name else np.ceil)(bound)
+        return bounds
 
     def _from_zero(self, projected: pd.DataFrame) -> pd.DataFrame:
         if (emptied := (projected < 0).any(axis=1)).any():

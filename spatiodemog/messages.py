@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _faults: ContextVar[list[str] | None] = ContextVar("faults", default=None)
+_quiet: ContextVar[bool] = ContextVar("quiet", default=False)
 
 
 class InputError(ValueError):
@@ -20,7 +21,8 @@ class InputWarning(UserWarning):
 
 def note(message: str) -> None:
     """Warn with an `InputWarning`."""
-    warnings.warn(message, InputWarning, stacklevel=3)
+    if not _quiet.get():
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def fault(message: str) -> None:
@@ -46,9 +48,11 @@ def gathering_faults() -> Iterator[list[str]]:
 @contextmanager
 def quietly() -> Iterator[None]:
     """Drop the notes of work that the user did not ask for, or has heard about already."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    token = _quiet.set(True)
+    try:
         yield
+    finally:
+        _quiet.reset(token)
 
 
 @contextmanager

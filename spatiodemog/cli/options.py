@@ -50,7 +50,7 @@ class Reading:
 @dataclass(frozen=True, kw_only=True)
 class Regression:
     covariates: str | None = None
-    """Expressions such as "log(density),sqrt(old)", or "" for none. By default log(density) for polygons."""
+    """Expressions such as "log(density),sqrt(old)"; also for auto. "" is none. Default: log(density) for polygons."""
     lag_covariates: str | None = None
     """Model 4's neighbour characteristics. By default one covariate is chosen as in the paper."""
     weights: str | None = None

@@ -11,7 +11,7 @@ from ..forecast import Forecast
 from ..ids import aligned
 from ..messages import InputError, counted, listing, note
 from ..panel import Panel
-from ..text_table import TextTable
+from .measures import measures
 
 # The column of `score` for each class, and its label.
 ERROR_CLASSES = {
@@ -47,11 +47,12 @@ def percent_errors(forecast: Forecast, actual: Panel) -> pd.DataFrame:
 
 
 def score(forecasts: Forecast | Iterable[Forecast], actual: Panel) -> pd.DataFrame:
-    """One row per forecast and year: ``n``, ``mpe``, ``mape``, and the percent of areas in each class.
+    """One row per forecast and year: ``n``, the measures of error, and the percent of areas in each class.
 
-    MPE, the mean percent error, measures bias: below zero the forecast was too low. MAPE, the mean absolute
-    percent error, measures precision. The classes ``under_10`` to ``over_10`` are those of the paper's Table 3;
-    ``exact`` means within half a person.
+    ``mpe``, the mean percent error, measures bias: below zero the forecast was too low. ``mape``, the mean absolute
+    percent error, measures precision; ``median_ape`` and ``mape_r`` give outliers less weight, and ``weighted_mape``
+    gives large areas more. ``rmse`` is in people, and ``off_10`` is the percent of areas off by over 10%. The
+    classes ``under_10`` to ``over_10`` are those of Chi and Voss's Table 3; ``exact`` means within half a person.
 
     >>> import spatiodemog as sd
     >>> towns = sd.datasets.michigan()
@@ -60,6 +61,7 @@ def score(forecasts: Forecast | Iterable[Forecast], actual: Panel) -> pd.DataFra
     """
     rows = []
     for forecast in [forecasts] if isinstance(forecasts, Forecast) else forecasts:
+        population = forecast.population
         for year, column in percent_errors(forecast, actual).items():
             errors = column.dropna()
             counts = aligned(actual.population[year], column.index, "the counts")[errors.index]
@@ -69,39 +71,11 @@ def score(forecasts: Forecast | Iterable[Forecast], actual: Panel) -> pd.DataFra
                     "adjustments": ", ".join(forecast.adjustments) or "none",
                     "launch": forecast.launch,
                     "year": year,
-                    "n": len(errors),
-                    "mpe": errors.mean(),
-                    "mape": errors.abs().mean(),
+                    **measures(population[year][errors.index].to_numpy(), counts.to_numpy()),
                     **_class_shares(errors, counts),
                 }
             )
     return pd.DataFrame(rows)
-
-
-def scores_text(scores: pd.DataFrame, actual: Panel) -> TextTable:
-    """The rows of `score`, for reading."""
-    sections = [
-        [
-            [
-                f"{row.method}",
-                f"{row.year}",
-                f"{row.mpe:.2f}",
-                f"{row.mape:.2f}",
-                f"{row.under_10 + row.over_10:.1f}",
-                row.adjustments,
-            ]
-            for row in rows.itertuples()
-        ]
-        for _, rows in scores.groupby("adjustments", sort=False)
-    ]
-    header = ["", "Year", "MPE", "MAPE", "% of areas off by 10%+", "Adjustments"]
-    notes = ["MPE and MAPE are the mean, and the mean absolute, percent error."]
-    return TextTable(
-        actual._titled(f"accuracy of forecasts launched in {listing(scores['launch'].unique())}"),
-        header,
-        sections,
-        notes,
-    )
 
 
 def _class_shares(errors: pd.Series, counts: pd.Series) -> dict[str, float]:

@@ -59,8 +59,9 @@ def numbers(cells: pd.Series) -> pd.Series:
             "separator. Name the file's decimal mark with --decimal point or --decimal comma."
         )
     elif len(rest):
+        cases = (f"{id}: {text!r}" for id, text in rest.items())
         fault(
-            f"{cells.name}: the count is not a number for {counted(f'{id}: {text!r}' for id, text in rest.items())}. "
+            f"{cells.name}: the count is not a number in {counted(cases, 'row')}. "
             "Write a plain number, or leave the cell blank if it is unknown."
         )
     return values

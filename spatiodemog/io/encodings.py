@@ -54,7 +54,7 @@ def _unicode(raw: bytes, stated: str | None) -> str | None:
         if raw.startswith(mark):
             return name
     even, odd = raw[:2000:2], raw[1:2000:2]
-    if b"\0" in raw[:2000]:
+    if max(even.count(0), odd.count(0)) > len(even) / 4:
         return stated or ("utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be")
     try:
         return "utf-8" if raw.isascii() or raw.decode("utf-8") else None

@@ -107,9 +107,13 @@ def _descriptions(rows: pd.DataFrame) -> pd.Series | None:
         return None
     numeric, blank = _where(rows, NUMERIC), _where(rows, MISSING)
     columns = numeric[1:].any() & (numeric | blank)[1:].all()
-    words = rows.iloc[0].str.contains(r"[^\W\d_]{3}") & ~blank.iloc[0]
+    words = rows.iloc[0].str.contains(r"[^\W\d_]") & ~blank.iloc[0]
     dated = rows.iloc[0].map(lambda text: meaning(text.lower()).year is not None)
-    enough = words[columns].sum() > 1 or rows.iloc[0, 0].lower() in ("geography", "id") or dated[columns].any()
+    enough = (
+        (words[columns].sum() > 1 and words[columns].all())
+        or rows.iloc[0, 0].lower() in ("geography", "id", "")
+        or dated[columns].any()
+    )
     return rows.iloc[0] if enough and words[columns].any() and not numeric.iloc[0].any() else None
 
 

@@ -18,23 +18,10 @@ ID_NAMES = ("id", "geoid", "fips", "geo_id", "gisjoin", "geoid20", "geoid10")
 CENSUS, PLAIN, ESTIMATE, BASE, PROJECTION, VAGUE = range(6)
 
 _YEAR = re.compile(r"(?<!\d)(?<!\d\.)(?:1[5-9]|2[0-2])\d\d(?:\.\d+(?![\d./-]))?(?!\d)")
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+_MONTHS = "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?|oct(ober)?"
 _DAY = re.compile(
     r"(?<!\d)\d\d?[/.-]\d\d?[/.-](?=\d{4})|(?<=\d{4})-\d\d-\d\d(?:[ t][\d:]+)?|"
-    rf"(?:(?<!\d)\d\d?\W*)?(?<![a-z])(?:{'|'.join(f'{name}|{name[:3]}' for name in _MONTHS)})\.?"
+    rf"(?:(?<!\d)\d\d?\W*)?(?<![a-z])(?:{_MONTHS})\.?"
     r"(?: \d\d?(?!\d)(?:st)?)?(?= |,)"
 )
 _FOOTNOTE = re.compile(r"\s*(?:[*†]+|\((?:\d|[a-z])\)|\[\w*\])$")

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from ..messages import InputError
 
@@ -15,9 +20,23 @@ _SHEET_ROWS = 1_048_575
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = [name for name in table.columns if not pd.api.types.is_numeric_dtype(table[name])]
-    safe = table.assign(**{name: table[name].map(_inert) for name in texts}).rename(columns=_inert)
-    safe.to_csv(path, index=False, lineterminator="\n")
+    columns, quoting = {}, "none"
+    for place, (_, values) in enumerate(table.items()):
+        if pd.api.types.is_numeric_dtype(values):
+            columns[str(place)] = pa.array(values, from_pandas=True)
+            continue
+        codes, texts = pd.factorize(values)
+        text = pa.array(texts.astype(str), pa.large_string())
+        if pc.any(pc.match_substring_regex(text, r'[",\r\n]')).as_py():
+            quoting = "needed"
+        columns[str(place)] = _inert(text).take(pa.array(codes, mask=codes < 0))
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(_inert(pa.array(map(str, table.columns))).to_pylist())
+    with path.open("wb") as file:
+        file.write(header.getvalue().encode())
+        pyarrow.csv.write_csv(
+            pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
+        )
 
 
 def write_xlsx(table: pd.DataFrame, path: Path) -> None:
@@ -59,7 +78,6 @@ def _free(name: str, table: pd.DataFrame) -> str:
     return _free(name + "_", table) if name in table.columns else name
 
 
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit():
-        return "'" + cell
-    return cell
+def _inert(text: pa.Array) -> pa.Array:
+    guarded = pc.replace_substring_regex(text, r"^([=+@\t\r-])", r"'\1")
+    return pc.if_else(pc.match_substring_regex(text, r"^[+-]\d+$"), text, guarded)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..forecast import Forecast
-from ..messages import InputError, counted, listing, note
+from ..intervals import spreads
+from ..messages import InputError, counted, listing, note, quietly
 from ..panel import Panel, as_year
 
 MAX_HORIZON = 200
@@ -63,8 +65,12 @@ class Fit(ABC):
     def __repr__(self) -> str:
         return f"Fit of {self.model.name}: {len(self.panel):,} areas, launch {self.launch}"
 
-    def forecast(self, to: float | Iterable[float]) -> Forecast:
-        """Forecast each `step` from the launch up to the year `to`, and that year; or just a list of years."""
+    def forecast(self, to: float | Iterable[float], *, intervals: bool = False) -> Forecast:
+        """Forecast each `step` from the launch up to the year `to`, and that year; or just a list of years.
+
+        With `intervals`, the model is also run from up to six earlier censuses, and its errors there give each area
+        80% and 95% intervals. Where the history is too short for that, a warning says so.
+        """
         listed = isinstance(to, Iterable) and not isinstance(to, str)
         years = sorted({as_year(year) for year in np.atleast_1d(list(to) if listed else to).tolist()})  # type: ignore[arg-type]
         if not years or years[0] <= self.launch:
@@ -95,6 +101,8 @@ class Fit(ABC):
         forecast._notes["note"], forecast._totals = with_note(notes, self._gap_notes()), totals
         if used is not None:
             forecast._notes["used"] = used
+        if intervals:
+            forecast._spreads = spreads(self.panel, self.name, years, self._trial)
         return forecast
 
     def audit(self, forecast: Forecast | None = None) -> pd.DataFrame:
@@ -105,6 +113,23 @@ class Fit(ABC):
             before = self._project(list(forecast.years)).population.clip(lower=0)
             parts += [before.add_prefix("before_"), forecast.population.add_prefix("after_")]
         return pd.concat([part.reindex(self.panel.ids) for part in parts], axis=1)
+
+    def _trial(self, launch: float) -> pd.DataFrame | None:
+        later = [year for year in self.panel.years if year > launch]
+        try:
+            with quietly():
+                return as_it_was(self.model).fit(self.panel.until(launch))._as_far_as_possible(later)._projected
+        except InputError:
+            return None
+
+    def _as_far_as_possible(self, years: list[float]) -> Forecast:
+        """The forecast for these years, less any at the end by which it has grown without bound."""
+        try:
+            return self.forecast(years)
+        except InputError:
+            if len(years) == 1:
+                raise
+        return self._as_far_as_possible(years[:-1])
 
     def _years_before(self, year: float) -> list[float]:
         return [as_year(self.launch + count * self.step) for count in range(1, self._steps_to(year))]
@@ -129,6 +154,12 @@ class Fit(ABC):
     @abstractmethod
     def _project(self, years: list[float]) -> Projection:
         """The forecast for ascending years after the launch."""
+
+
+def as_it_was(model: Model) -> Model:
+    """The model without the settings that describe one future, so that it can be run from an earlier launch."""
+    dated = {name: None for name in ("totals", "rates") if getattr(model, name, None) is not None}
+    return replace(model, **dated) if dated else model  # type: ignore[type-var]
 
 
 def with_note(notes: pd.Series, more: pd.Series) -> pd.Series:

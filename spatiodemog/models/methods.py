@@ -7,6 +7,7 @@ from functools import partial
 
 from ..messages import InputError, listing
 from . import curves, shares
+from .auto.model import Auto
 from .base import Model
 from .chi_voss import ChiVoss
 from .composite import Composite
@@ -14,6 +15,7 @@ from .extrapolation import LinExp, NoChange, VossKale
 from .official import WisconsinOfficial
 
 METHODS: dict[str, Callable[[], Model]] = {
+    "auto": Auto,
     "no-change": NoChange,
     "model1": VossKale,
     **{f"model{number}": partial(ChiVoss, number) for number in (2, 3, 4)},

@@ -6,12 +6,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ..diagnostics import CLUSTERS, moran
+from ..evaluation.results import Backtest
 from ..panel import Panel
 from ..weights.matrix import Weights, among_known
 from .canvas import INK, padded_layout
-from .classes import CLUSTER_COLOURS
+from .classes import CLUSTER_COLOURS, OKABE_ITO
 
 
 def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Weights = "knn:7") -> Figure:
@@ -43,5 +45,38 @@ def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Wei
     islands = f"; islands not shown: {len(weights.islands):,}" if len(weights.islands) else ""
     ax.set_title(f"Moran's I = {slope:.3f}, weights {weights.name}{islands}", fontsize=10, color=INK, parse_math=False)
     title = panel._titled(f"Moran scatter of {values.name or 'the values'}")
+    figure.suptitle(title, fontsize=12, fontweight="bold", color=INK, parse_math=False, wrap=True)
+    return figure
+
+
+def plot_scores(tested: Backtest) -> Figure:
+    """Each method's MAPE: by launch at the horizon nearest ten years, and by horizon over the shared launches."""
+    horizon = tested._horizon(None)
+    views = {
+        "launch": (tested.scores(horizon=horizon), "Launch", f"{horizon:g} years ahead"),
+        "horizon": (tested.scores("all"), "Years ahead", "Launches pooled"),
+    }
+    figure, axes = plt.subplots(1, 2, figsize=(9.6, 4.4), layout=padded_layout())
+    for ax, (name, (scores, label, title)) in zip(axes, views.items(), strict=True):
+        for method, rows in scores.groupby("method", sort=False):
+            place = tested.methods.index(method)
+            colour = INK if method == tested.baseline else OKABE_ITO[place % len(OKABE_ITO)]
+            dashes = ":" if method == tested.baseline else "--" if place > len(OKABE_ITO) else "-"
+            size = 5 if len(rows) < 12 else 3
+            ax.plot(rows[name], rows["mape"], dashes, marker="os^Dv"[place % 5], ms=size, color=colour, label=method)
+        # An exploding method would flatten all the others.
+        ceiling = 1.1 * min(scores["mape"].max(), 3 * scores.groupby(name)["mape"].min().max())
+        cut = "; larger errors run off the top" * bool(scores["mape"].max() > ceiling)
+        ax.set(xlabel=label, ylabel="MAPE (%)", ylim=(0, ceiling or 1))
+        ticks = scores[name].unique()
+        ax.xaxis.set_major_locator(FixedLocator(ticks) if len(ticks) < 9 else MaxNLocator(integer=True))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.set_title(title + cut, fontsize=10, color=INK)
+        ax.spines[["top", "right"]].set_visible(False)
+    legend = figure.legend(handles=axes[0].lines, loc="outside right center", frameon=False, fontsize=9)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    true = ", with true parent totals" * bool((scores["totals"] == "true").any())
+    title = tested.panel._titled(f"backtest errors{true}")
     figure.suptitle(title, fontsize=12, fontweight="bold", color=INK, parse_math=False, wrap=True)
     return figure

@@ -1,4 +1,4 @@
-"""Classes and colours for maps. The palettes are ColorBrewer's colour-blind-safe ones."""
+"""Classes and colours. The palettes are colour-blind-safe: ColorBrewer's, and for lines after Okabe and Ito."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
 BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 BROWN_GREEN = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
 GREENS = ("#ffffcc", "#d9f0a3", "#addd8e", "#78c679", "#31a354", "#006837")
+OKABE_ITO = ("#999999", "#e69f00", "#56b4e9", "#009e73", "#0072b2", "#cc79a7", "#999933", "#d55e00")
 MISSING = "#bdbdbd"
 CLUSTER_COLOURS = dict(zip(CLUSTERS, ("#b2182b", "#92c5de", "#2166ac", "#f4a582"), strict=True)) | {
     NOT_SIGNIFICANT: "#f0f0f0",

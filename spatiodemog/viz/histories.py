@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from ..forecast import Forecast
 from ..ids import as_text
 from ..messages import InputError
 from ..models.composite_rules import fit_curves
@@ -55,6 +56,24 @@ def plot_curves(
     return _finish(figure, axes, shown, launch, to)
 
 
+def plot_forecast(forecast: Forecast, areas: str | Iterable[str], actual: Panel | None = None) -> Figure:
+    """A fan chart for one area, or each of several: its counts, its forecast and any intervals.
+
+    With `actual`, that panel's later counts are drawn open.
+    """
+    shown, launch = _chosen(actual or forecast.panel, areas), forecast.launch
+    figure, axes = _grid(forecast.panel, areas, f"{forecast.method} forecast from {launch}")
+    population, intervals, colour = forecast.population, forecast.intervals, _STYLES["linear"][0]
+    for id, ax in axes.items():
+        years, start = [launch, *forecast.years], forecast.panel._base[id]
+        if intervals is not None:
+            for level, shade in ((95, "#d3e6f2"), (80, "#a1cae3")):
+                low, high = ([start, *intervals.loc[id][f"{side}{level}"]] for side in ("lower", "upper"))
+                ax.fill_between(years, low, high, color=shade, linewidth=0, label=f"{level}% interval")
+        ax.plot(years, [start, *population.loc[id]], color=colour, linewidth=1.6, label="forecast")
+    return _finish(figure, axes, shown, launch, forecast.years[-1])
+
+
 def _chosen(panel: Panel, areas: str | Iterable[str]) -> Panel:
     ids = _ids(areas)
     if not 0 < len(ids) <= MOST_AREAS:
@@ -96,7 +115,7 @@ def _finish(figure: Figure, axes: dict[str, Axes], panel: Panel, launch: float, 
         ax.spines[["top", "right"]].set_visible(False)
         handles |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
     labels = sorted(handles, key=lambda label: label.endswith("count"))
-    across = 4 if figure.get_figwidth() < 12 else 8
+    across = 8 if figure.get_figwidth() > 12 else 4 if len(labels) > 5 else 5
     keys = [handles[label] for label in labels]
     figure.legend(keys, labels, loc="outside lower center", ncols=across, frameon=False, fontsize=9)
     figure.supylabel("Population", fontsize=9, color=INK)

@@ -24,13 +24,20 @@ _SAMPLE = 20_000
 
 def nearest(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
     """Row numbers of each area's `k` nearest others, and the distances. Ties go to the lower id."""
-    centres = space.centres
-    n = len(centres)
+    n = len(space.geometry)
     if k >= n:
         raise InputError(
             f"There are only {n} areas, so none has {k} others. Ask for fewer, such as --weights knn:{n - 1}."
         )
     require_room(n * k, n)
+    found: list[np.ndarray] = space.remember("nearest", list)
+    if not found or found[0].shape[1] < k:  # one search serves every smaller k
+        found[:] = _search(space, k)
+    return found[0][:, :k], found[1][:, :k]
+
+
+def _search(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
+    centres, n = space.centres, len(space.geometry)
     tree = KDTree(centres)
     others, lengths = np.empty((n, k), dtype=np.intp), np.empty((n, k))
     # A row is settled once the search has gone past the distance of its k-th neighbour.

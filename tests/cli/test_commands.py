@@ -37,7 +37,7 @@ def test_demo(run):
         "report.html",
     } <= written()
     assert table("scores").set_index("method").loc["no-change", "mape"] == pytest.approx(10.59, abs=0.005)
-    assert "Michigan towns: accuracy of forecasts launched in 1970" in result.out
+    assert "Michigan towns: errors 10 years ahead, from 1970" in result.out
 
 
 def test_fit_writes_the_librarys_results_under_the_fixed_columns(run, files, simulated):
@@ -132,8 +132,8 @@ def test_saved_weights_can_be_fitted_with(run, michigan):
         ("fit michigan --out results/forecast.csv", "is a file"),
         ("forecast michigan", "--to"),
         ("forecast michigan --to 1980", "after its launch"),
-        ("forecast michigan --to 1990 --method magic", "Choose from no-change"),
-        ("forecast michigan --to 1990 --weights queen", "model1 has no use for --weights"),
+        ("forecast michigan --to 1990 --method magic", "Choose from auto"),
+        ("forecast michigan --to 1990 --weights queen", "auto has no use for --weights"),
         ("forecast michigan --to 1990 --control absent.csv", "no file absent.csv"),
         ("forecast michigan --to 1990 --control a.csv --control-to-trend", "Choose one"),
         ("weights michigan --candidates ,", "no weights to rank"),

@@ -25,4 +25,4 @@ def test_a_blocked_name_stops_every_move(tmp_path):
 
 def test_formulas_are_made_text_and_numbers_left_alone(tmp_path):
     write_csv(pd.DataFrame({"name": ["=1+1", "@x", "-7", "007"], "value": [-1.5, 2, 3, 4]}), tmp_path / "t.csv")
-    assert (tmp_path / "t.csv").read_text().splitlines()[1:] == ["'=1+1,-1.5", "'@x,2.0", "-7,3.0", "007,4.0"]
+    assert (tmp_path / "t.csv").read_text().splitlines()[1:] == ["'=1+1,-1.5", "'@x,2", "-7,3", "007,4"]

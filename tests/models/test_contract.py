@@ -19,7 +19,7 @@ def model(request):
 
 
 def forecast(model, panel):
-    result = model.fit(panel.until(1990)).forecast(2015).temper()
+    result = model.fit(panel.until(1990)).forecast(2015, intervals=True).temper()
     return (result if result.population.isna().any(axis=None) else result.control()).to_frame()
 
 

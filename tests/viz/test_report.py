@@ -36,7 +36,10 @@ def test_a_forecast_report_stands_alone_and_keeps_markup_as_text(run, visit, odd
     page.click(".more")
     assert page.inner_text(".areas [role=status]") == "Showing 60 of 60"
     page.fill(".areas input", "anasco")
-    assert cells(page)[0][-2:] == [f"{expected['02', year]:,}" for year in (2020, 2030)]
+    assert cells(page)[0][-4:-2] == [f"{expected['02', year]:,}" for year in (2020, 2030)]
+    page.click(".areas td button")
+    assert "Añasco" in page.text_content(".fan .title")
+    assert [page.locator(f".fan {shape}").count() for shape in ("polygon", "circle")] == [2, len(odd_panel.years)]
     page.fill(".areas input", "")
     assert cells(page)[0][1] == odd_name
     assert page.locator("b", has_text="x").count() == 0

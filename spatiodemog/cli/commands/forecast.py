@@ -24,7 +24,8 @@ def forecast(
     /,
     *,
     to: float,
-    method: str = "model1",
+    method: str = "auto",
+    no_intervals: bool = False,
     sum_by: str | None = None,
     chart: str | None = None,
     adjustments: Adjustments = ADJUSTMENTS,
@@ -40,9 +41,12 @@ def forecast(
     to
         The last year to forecast.
     method
-        no-change; model1 (Voss-Kale), model2, model3, model4; linear, exponential, double-log, polynomial, gompertz,
+        auto; no-change;
+        model1 (Voss-Kale), model2, model3, model4; linear, exponential, double-log, polynomial, gompertz,
         modified-exponential, composite, composite:learned; wisconsin-official; lin-exp, constant-share, shift-share,
         vsg, csp-vsg. A curve may add a degree or a projection: polynomial:3, linear:line, linear:average.
+    no_intervals
+        Leave out the 80% and 95% intervals, which need the method to be run from earlier censuses too.
     sum_by
         A column to add the areas up by, such as the municipality that straddles two counties.
     chart
@@ -50,4 +54,4 @@ def forecast(
     """
     from ..jobs import forecast as job
 
-    job.run(input, to, method, sum_by, chart, adjustments, regression, trends, reading, output)
+    job.run(input, to, method, not no_intervals, sum_by, chart, adjustments, regression, trends, reading, output)

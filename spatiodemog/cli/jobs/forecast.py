@@ -10,6 +10,7 @@ import spatiodemog as sd
 
 from ...forecast import Forecast
 from ...messages import InputError, listing, note
+from ...models.auto.model import AutoFit
 from ...models.base import Fit
 from ...models.methods import model_named
 from ...models.official import OfficialFit
@@ -23,6 +24,7 @@ def run(
     source: str,
     to: float,
     method: str,
+    intervals: bool,
     sum_by: str | None,
     chart: str | None,
     adjustments: Adjustments,
@@ -43,12 +45,13 @@ def run(
     settings = regression_settings(regression, panel) | trend_settings(trends, reading)
     (model,) = configured([model], settings | ({"totals": totals} if isinstance(model, sd.Share) else {}))
     fitted = model.fit(panel)
-    result = _adjusted(fitted.forecast(to), adjustments, totals, reading)
+    result = _adjusted(fitted.forecast(to, intervals=intervals), adjustments, totals, reading)
     with writing(output, panel, f"population forecast to {result.years[-1]}") as results:
         results.report.section("Forecast")
         results.table(result.summary())
         results.map("forecast", lambda: sd.plot_growth(result))
         if charted is not None:
+            results.picture("fan", lambda: sd.plot_forecast(result, items(chart)))
             results.picture("curves", lambda: sd.plot_curves(panel, items(chart), to=to))
         results.forecasts([result])
         if sum_by:
@@ -71,6 +74,9 @@ def _adjusted(
 
 def _explain(fitted: Fit, result: Forecast, results: Results, output: Output) -> None:
     results.csv("audit", fitted.audit(result).reset_index())
+    if isinstance(fitted, AutoFit):
+        results.report.section("How the forecast was made")
+        results.table(fitted.summary())
     if isinstance(fitted, OfficialFit):
         note(f"The counts are taken to date from {listing(f'{date:g}' for date in fitted.dates)}. See --census-date.")
     if isinstance(fitted, RegressionFit) and not output.no_plots:

@@ -48,8 +48,8 @@ class Report:
         """Cite the source of a method at the foot of the page."""
         self._credits[source] = None
 
-    def table(self, table: TextTable) -> None:
-        self._add("table", table)
+    def table(self, table: TextTable, folded: bool = False) -> None:
+        self._add("folded" if folded else "table", table)
 
     def picture(self, png: bytes, description: str) -> None:
         self._add("picture", {"png": base64.b64encode(png).decode(), "description": description})
@@ -86,22 +86,36 @@ class Report:
         columns = {f"{year} census": counts[year] for year in known}
         for forecast in forecasts:
             columns |= {f"{year} {forecast.method}": values for year, values in forecast.population.items()}
-        notes = forecasts[0].notes
-        texts = {"Used": notes["used"].where(notes["used"] != forecasts[0].method, ""), "Note": notes["note"]}
-        self.areas(pd.DataFrame(columns), 0, {name: text for name, text in texts.items() if (text != "").any()})
+        first, notes = forecasts[0], forecasts[0].notes
+        texts = {"Used": notes["used"].where(notes["used"] != first.method, ""), "Note": notes["note"]}
+        series = {"population": first.population}
+        if len(forecasts) == 1 and (intervals := first.intervals) is not None:
+            self.paragraph(wording.INTERVALS)
+            series |= {name: bound.unstack() for name, bound in intervals.items()}
+            columns |= {f"{first.years[-1]} 80% {side}": series[f"{side}80"].iloc[:, -1] for side in ("lower", "upper")}
+        rows = self.areas(pd.DataFrame(columns), 0, {name: text for name, text in texts.items() if (text != "").any()})
+        if len(forecasts) == 1:
+            self._blocks[-1][1]["fan"] = {
+                "censuses": counts.columns.tolist(),
+                "launch": launch,
+                "years": first.years,
+                "counts": _cells(counts.loc[rows], 0),
+                "base": _cells(first.panel._base[rows], 0),
+                "series": {name: _cells(values.loc[rows], 0) for name, values in series.items()},
+            }
 
-    def areas(self, values: pd.DataFrame, digits: int, texts: Mapping[str, pd.Series] | None = None) -> None:
-        """A table of numbers by id that can be searched and sorted."""
+    def areas(self, values: pd.DataFrame, digits: int, texts: Mapping[str, pd.Series] | None = None) -> pd.Index:
+        """A table of numbers by id that can be searched and sorted. Returns the ids listed."""
         panel = self._panel
         assert panel is not None, "a table of areas needs a panel"
         if len(values) > MOST_ROWS:
             self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
-            values = values.loc[panel._base.nlargest(MOST_ROWS).index.sort_values()]
+            values = values.loc[panel._base[values.index].nlargest(MOST_ROWS).index.sort_values()]
         labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent, **(texts or {})}
         table = pd.DataFrame({name: text for name, text in labels.items() if text is not None}).loc[values.index]
-        numbers = values.round(digits).astype(object).where(values.notna(), None)
-        rows = pd.concat([table, numbers], axis=1).to_numpy().tolist()
+        rows = [text + numbers for text, numbers in zip(table.to_numpy().tolist(), _cells(values, digits), strict=True)]
         self._add("areas", {"header": [*table, *values], "labels": table.shape[1], "digits": digits, "rows": rows})
+        return values.index
 
     def html(self, command: str, notes: Sequence[str]) -> str:
         versions = [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
@@ -118,6 +132,11 @@ class Report:
 
     def _add(self, kind: str, content: Any) -> None:
         self._blocks.append((kind, content))
+
+
+def _cells(values: pd.DataFrame | pd.Series, digits: int) -> list[Any]:
+    """Rounded numbers for JSON, which has null for a missing one."""
+    return values.round(digits).astype(object).where(values.notna(), None).to_numpy().tolist()
 
 
 def panel_facts(panel: Panel) -> dict[str, str]:

@@ -25,6 +25,7 @@ CREDITS = {
     "wisconsin-official": "David Egan-Robertson (2014), Vintage 2013 Minor Civil Division Projection Methodology.",
 }
 METHODS = {
+    "auto": "Auto forecasts the typical area's growth, and each area's lead or lag as learned from past periods.",
     "no-change": "No change: every area keeps its launch population.",
     "model1": "Model 1 continues each area's own past change in a straight line, giving most weight to recent years.",
     "model2": "Model 2 predicts an area's growth from its own previous growth and any covariates.",
@@ -52,6 +53,10 @@ ADJUSTMENTS = {
     "limited": "Limited: no area goes below its floor or above its ceiling.",
     "rounded": "Rounded to whole people, keeping each parent's total.",
 }
+INTERVALS = (
+    "The intervals come from this method's own errors on earlier censuses of these areas. About four counts in five "
+    "should fall within the 80% interval over many decades, and fewer in a decade that surprises everywhere at once."
+)
 COEFFICIENTS = (
     "Each coefficient is the change in log growth that goes with one more unit of its term; 0.01 is about one "
     "percentage point. W(…) is the mean of an area's neighbours. The standard error (s.e.) shows its uncertainty, and "

@@ -1,0 +1,190 @@
+"""Run methods from past launches, each seeing only what was known then."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from ..forecast import Forecast
+from ..intervals import spreads, trial_launches
+from ..messages import InputError, listing, note, quietly
+from ..models.base import Model, as_it_was
+from ..models.methods import model_named
+from ..models.shares import Share
+from ..models.summary import distinct
+from ..panel import Panel, chosen_years
+from ..parallel import run_all
+from .results import Backtest
+
+USUAL = ("no-change", "model1", "model2", "model3", "model4", "lin-exp", "csp-vsg", "auto")
+
+_HEAVY = 400_000
+_MOST_ROWS = 100_000_000
+
+
+def backtest(
+    panel: Panel,
+    methods: Iterable[str | Model] | Mapping[str, str | Model] | None = None,
+    *,
+    launches: Iterable[float] | None = None,
+    horizons: Iterable[float] | None = None,
+    baseline: str = "no-change",
+    temper: bool = False,
+    totals: str | None = None,
+    intervals: bool = True,
+    n_jobs: int | None = None,
+) -> Backtest:
+    """Forecast the panel's own censuses from earlier ones, and score every method.
+
+    A method that cannot run from some launch is left out there, with a warning.
+
+    Parameters
+    ----------
+    methods
+        Names or models; a mapping gives them titles. By default no-change, model1 to model4, lin-exp, csp-vsg and
+        auto, as far as the data allow.
+    launches, horizons
+        The censuses to launch from, and the years ahead to score. Every feasible one by default.
+    baseline
+        The method that skill is measured against. It is added to `methods` if need be.
+    temper
+        Apply `Forecast.temper` to every forecast.
+    totals
+        Control every forecast to parent totals: ``"forecast"`` for the parents' own trend, or ``"true"`` for their
+        later counts. True totals test only how a method divides them, and the results are labelled so.
+    intervals
+        Also test the intervals. With true totals there are none.
+    n_jobs
+        Processes to use. By default every core for large work, or as ``joblib.parallel_config`` says.
+
+    Examples
+    --------
+    >>> import spatiodemog as sd
+    >>> tested = backtest(sd.datasets.michigan(), ["model1"], launches=[1970])
+    >>> tested.scores().set_index("method")["mape"].round(2).to_dict()
+    {'no-change': 10.59, 'model1': 14.65}
+    """
+    if totals not in (None, "forecast", "true"):
+        raise InputError(f"Parent totals are forecast or true, not {totals!r}. Choose one, or none.")
+    models, targets = _titled(methods, baseline, panel), _targets(panel, launches, horizons)
+    if (size := len(panel) * len(models) * sum(map(len, targets.values()))) > _MOST_ROWS:
+        raise InputError(f"This backtest would hold {size:,} errors. Choose fewer --launches, --horizons or --methods.")
+    if panel.parent is None and (temper or totals):
+        note("The areas have no parents, so they are adjusted as one group. Name a parent column with --parent.")
+    if totals == "true":
+        note("These results use the parents' true totals. They are not those of a forecast.")
+    intervals = intervals and totals != "true"
+    earlier = {start for launch in targets for start in trial_launches(panel.until(launch).years) if intervals}
+    starts = sorted(earlier | targets.keys())
+    if panel._space is not None:
+        _ = panel._space.centres  # measured once, and sent to every worker
+    truth = panel._filled.groupby(panel._parents()).sum() if totals == "true" else None
+    jobs = [(models, panel.until(start), [year for year in panel.years if year > start], truth) for start in starts]
+    heavy = len(panel) * len(models) * len(jobs) > _HEAVY
+    runs = dict(zip(starts, run_all(_launch, jobs, "Backtesting", n_jobs, heavy=heavy), strict=True))
+
+    forecasts, skipped = {}, []
+    for title in models:
+        for launch, years in targets.items():
+            try:
+                with quietly():
+                    forecast = _cut(runs[launch][title], panel.until(launch), years)
+                    if intervals:
+                        forecast._spreads = spreads(forecast.panel, title, forecast.years, partial(_trial, runs, title))
+                    forecast = forecast.temper() if temper else forecast
+                    forecasts[title, launch] = forecast.control(truth) if totals else forecast
+                if forecast.years[-1] < years[-1]:
+                    raise InputError(f"Its forecast grows without bound after {forecast.years[-1]}.")
+            except InputError as error:
+                skipped.append({"method": title, "launch": launch, "reason": str(error)})
+    left = pd.DataFrame(skipped, columns=["method", "launch", "reason"])
+    if not {title for title, _ in forecasts} - {baseline} and len(skipped):
+        raise InputError(f"No method could be backtested. {skipped[-1]['reason']}")
+    for title, rows in left.groupby("method", sort=False):
+        note(f"{title} is left out, in whole or part, from {listing(rows['launch'])}. {rows['reason'].iloc[-1]}")
+    own = {title: "forecast" if isinstance(model, Share) else "none" for title, model in models.items()}
+    return Backtest(panel, forecasts, baseline, dict.fromkeys(own, totals) if totals else own, left)
+
+
+def _titled(
+    methods: Iterable[str | Model] | Mapping[str, str | Model] | None, baseline: str, panel: Panel
+) -> dict[str, Model]:
+    if methods is None:
+        methods = usual_methods(panel)
+    given = (
+        [methods] if isinstance(methods, str) else list(methods.values() if isinstance(methods, Mapping) else methods)
+    )
+    models = [model_named(each) if isinstance(each, str) else each for each in given]
+    if not models:
+        raise InputError("There are no methods to backtest. Name some, such as model1 and auto.")
+    if any(model is not as_it_was(model) for model in models):
+        raise InputError("Totals and rough rates belong to one launch, so a backtest takes none. Leave them out.")
+    titles = list(methods) if isinstance(methods, Mapping) else distinct([model.name for model in models])
+    named = dict(zip(titles, models, strict=True))
+    return named if baseline in named else {baseline: model_named(baseline), **named}
+
+
+def usual_methods(panel: Panel, covariates: bool = False) -> list[str]:
+    """Those of `USUAL` that these data could carry."""
+    space = panel._space
+    lacking = {"model2": len(panel.years) < 4}
+    lacking["model3"] = lacking["model2"] or space is None
+    lacking["model4"] = lacking["model3"] or not (covariates or panel._derives("density"))
+    return [name for name in USUAL if not lacking.get(name)]
+
+
+def _targets(
+    panel: Panel, launches: Iterable[float] | None, horizons: Iterable[float] | None
+) -> dict[float, list[float]]:
+    feasible = panel.years[1:-1]
+    if not feasible:
+        raise InputError(
+            f"A backtest needs three censuses, two to forecast from and one to score on; there are only "
+            f"{listing(panel.years)}. Add another, or choose a later --launch."
+        )
+    starts = list(feasible) if launches is None else chosen_years(panel.years, launches)
+    if not starts or not set(starts) <= set(feasible):
+        raise InputError(f"A launch needs a census before it and one after. Choose from {listing(feasible, 30)}.")
+    ahead = {start: {round(year - start, 6): year for year in panel.years if year > start} for start in starts}
+    possible = sorted({horizon for years in ahead.values() for horizon in years})
+    wanted = possible if horizons is None else list(horizons)
+    if not wanted or not set(wanted) <= set(possible):
+        raise InputError(f"No census lies that far ahead of a launch. Choose horizons from {listing(possible, 30)}.")
+    chosen = {start: [year for horizon, year in years.items() if horizon in wanted] for start, years in ahead.items()}
+    return {start: years for start, years in chosen.items() if years}
+
+
+Run = tuple[pd.DataFrame, pd.DataFrame, str] | str
+"""A method's populations, notes and name from one launch; or why it has none."""
+
+
+def _launch(models: dict[str, Model], past: Panel, years: list[float], truth: pd.DataFrame | None) -> dict[str, Run]:
+    runs: dict[str, Run] = {}
+    for title, model in models.items():
+        try:
+            with quietly():
+                model = replace(model, totals=truth) if isinstance(model, Share) and truth is not None else model
+                forecast = model.fit(past)._as_far_as_possible(years)
+            runs[title] = forecast._projected, forecast._notes, forecast.method
+        except InputError as error:
+            runs[title] = str(error)
+    return runs
+
+
+def _cut(run: Run, past: Panel, years: Sequence[float]) -> Forecast:
+    if isinstance(run, str):
+        raise InputError(run)
+    projected, notes, method = run
+    if projected.columns[-1] < years[0]:
+        raise InputError("Its forecast grows without bound before the first year to score.")
+    forecast = Forecast(projected[[year for year in years if year in projected]], past, method)
+    forecast._notes = notes
+    return forecast
+
+
+def _trial(runs: dict[float, dict[str, Run]], title: str, start: float) -> pd.DataFrame | None:
+    run = runs[start][title]
+    return None if isinstance(run, str) else run[0]

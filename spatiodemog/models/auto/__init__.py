@@ -1,0 +1,1 @@
+"""The default forecast: overall growth, and each area's growth relative to it."""
