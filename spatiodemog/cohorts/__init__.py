@@ -1,0 +1,39 @@
+"""Populations by age or grade: cohort progression, with the Modifiable Spatial Filter for small counts.
+
+    read_cohorts -> CohortPanel -> SpatialFilter.fit -> CohortFit -> CohortForecast -> control -> pyramids
+
+>>> from spatiodemog import cohorts
+>>> pupils = cohorts.simulate(100)
+>>> cohorts.SpatialFilter(15).fit(pupils.until(2023)).forecast(2025)
+Cohort forecast: 100 areas, from 2023 to 2024, 2025
+"""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import exports as _exports
+
+if TYPE_CHECKING:
+    from ..io.cohorts import read_cohorts as read_cohorts
+    from ..viz.cohorts import plot_filters as plot_filters
+    from ..viz.cohorts import plot_pyramid as plot_pyramid
+    from ..viz.cohorts import plot_sweep as plot_sweep
+    from .evaluation import Sweep as Sweep
+    from .fit import CohortFit as CohortFit
+    from .forecast import CohortForecast as CohortForecast
+    from .model import SpatialFilter as SpatialFilter
+    from .panel import CohortPanel as CohortPanel
+    from .simulation import simulate as simulate
+
+_HOMES = {
+    "CohortFit": "cohorts.fit",
+    "CohortForecast": "cohorts.forecast",
+    "CohortPanel": "cohorts.panel",
+    "SpatialFilter": "cohorts.model",
+    "Sweep": "cohorts.evaluation",
+    "plot_filters": "viz.cohorts",
+    "plot_pyramid": "viz.cohorts",
+    "plot_sweep": "viz.cohorts",
+    "read_cohorts": "io.cohorts",
+    "simulate": "cohorts.simulation",
+}
+__getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

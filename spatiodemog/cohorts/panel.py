@@ -1,0 +1,234 @@
+"""The cohort panel: counts by area, date, age group and perhaps sex, valid once built."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..ids import aligned, unique_ids
+from ..messages import InputError, counted, listing, note
+from ..panel import Panel, years_until
+from . import cells
+from .groups import Ages, age_key, read_ages, read_sexes
+
+
+class CohortPanel:
+    """Counts by age group or grade, and perhaps sex, for a fixed set of areas at two or more dates.
+
+    Most users call `read_cohorts`. An absent row is zero, with a warning. The order of rows never matters.
+
+    Parameters
+    ----------
+    counts
+        A long table with the columns ``id``, ``year``, ``age`` or ``grade``, ``population`` and perhaps ``sex``.
+        Groups are written like ``7``, ``K``, ``5-9`` or ``85+``; a bare number is the group's first age. An
+        ordered categorical of other labels stands for successive grades.
+    geometry, parent, names
+        As for `Panel`, by id. An area whose geometry is missing has no neighbours.
+    open_ended
+        Whether the last group holds everyone older. By default its label decides; a bare age is open if it is
+        65 or more, or ends groups of several years that begin at 0, with a warning either way.
+    age_width, oldest
+        Gather the ages into groups of this many years, and into an open group from this age.
+    label, source
+        What the data are, and whose.
+
+    Attributes
+    ----------
+    unmatched
+        For counts made from individual records: by year, how many were ``matched`` to an area, had
+        ``no_location``, or lay ``outside`` every area. Otherwise None.
+
+    Examples
+    --------
+    >>> rows = {"id": "a", "year": [2020, 2020, 2021, 2021], "grade": ["K", 1, "K", 1], "population": [9, 8, 7, 9]}
+    >>> CohortPanel(pd.DataFrame(rows))
+    Cohorts: 1 areas; grades K to 1; counts for 2020, 2021
+    """
+
+    def __init__(
+        self,
+        counts: pd.DataFrame,
+        *,
+        geometry: gpd.GeoSeries | None = None,
+        parent: pd.Series | None = None,
+        names: pd.Series | None = None,
+        open_ended: bool | None = None,
+        age_width: int | None = None,
+        oldest: int | None = None,
+        label: str = "",
+        source: str = "",
+    ) -> None:
+        noun = "grade" if "grade" in counts else "age"
+        if counts.empty or not {"id", "year", noun, "population"} <= set(counts.columns):
+            raise InputError(
+                "The counts need rows with the columns id, year, age or grade, and population; they have "
+                f"{len(counts):,} with {listing(counts.columns, 20)}. Rename the columns, or use read_cohorts."
+            )
+        area, areas = cells.distinct(counts, "id")
+        listed = next((given.index for given in (geometry, parent, names) if given is not None), areas)
+        ids = unique_ids(listed, "The areas").sort_values()
+        area = cells.area_places(areas, ids, "The counts")[area]
+        date, years = cells.year_places(counts)
+        sex, self._sexes = np.zeros(len(counts), dtype=int), tuple[str, ...]()
+        if "sex" in counts:
+            sex, labels = cells.distinct(counts, "sex")
+            self._sexes, places = read_sexes(labels)
+            sex = places[sex]
+        row_label, labels = cells.distinct(counts, noun)
+        keys = [age_key(text) for text in labels]
+        if getattr(counts[noun].dtype, "ordered", False) and any(isinstance(key, str) for key in keys):
+            self._ages = Ages(tuple(map(str, counts[noun].cat.categories)), 0, 1, bool(open_ended), "grade")
+            places = self._ages.places(labels)
+        else:
+            self._ages, places = read_ages(labels, noun, open_ended, age_width, oldest)
+        values = cells.checked_counts(counts, [date, area, sex, pd.factorize(pd.Index(keys))[0][row_label]])
+        where, shape = (
+            [date, area, sex, places[row_label]],
+            (len(years), len(ids), len(self._sexes) or 1, len(self._ages)),
+        )
+        self._counts = cells.summed(values, where, shape)
+        present = cells.summed(np.ones(len(values)), where, shape) > 0
+        # The first year with a row for each group. A grade that is introduced later was not empty, but unrecorded.
+        self._since = np.array(years)[present.any(axis=(1, 2)).argmax(axis=0)]
+        self._geometry = None if geometry is None else aligned(geometry.geometry, ids, "the geometry", "the areas")
+        self.unmatched: pd.DataFrame | None = None
+        self._settle(ids, years, {"parent": parent, "names": names, "label": label, "source": source})
+        self._note_gaps(present)
+
+    @property
+    def ids(self) -> pd.Index:
+        return self._totals.ids
+
+    @property
+    def years(self) -> tuple[float, ...]:
+        return self._totals.years
+
+    @property
+    def ages(self) -> tuple[int | str, ...]:
+        """The groups, youngest first: whole numbers where all were given so, and otherwise the given text."""
+        return self._ages.labels
+
+    @property
+    def sexes(self) -> tuple[str, ...]:
+        """Empty if the counts are not by sex."""
+        return self._sexes
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether the last group holds everyone older."""
+        return self._ages.open_ended
+
+    @property
+    def population(self) -> pd.DataFrame:
+        """Counts by id, sex (if given) and age, with one column per year."""
+        return self._labelled(self._counts, self.years)
+
+    @property
+    def totals(self) -> Panel:
+        """Each area's sum over ages and sexes, for the package's other methods.
+
+        It has the geometry only if every area has a location.
+        """
+        return self._totals
+
+    @property
+    def label(self) -> str:
+        """What the data are, printed on summaries and pictures. It can be set."""
+        return self._totals.label
+
+    @label.setter
+    def label(self, text: str) -> None:
+        self._totals.label = self._mapped.label = text
+
+    def __len__(self) -> int:
+        return len(self._totals)
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.label or 'Cohorts'}: {len(self):,} areas; {self._ages}{' by sex' * bool(self._sexes)}; "
+            f"counts for {listing(self.years, 14)}"
+        )
+
+    def until(self, year: float) -> CohortPanel:
+        """The panel as it was known in `year`: later counts are gone, and so are groups first recorded later."""
+        return self.subset(years=years_until(self.years, year))
+
+    def subset(
+        self,
+        ids: Iterable[object] | None = None,
+        years: Iterable[float] | None = None,
+        ages: Iterable[object] | None = None,
+    ) -> CohortPanel:
+        """Some of the areas, some of the dates, or some successive age groups."""
+        totals = self._totals.subset(ids, years)
+        known = np.flatnonzero(self._since <= totals.years[-1])
+        chosen = np.arange(known[0], known[-1] + 1) if ages is None else np.unique(self._ages.places(ages))
+        if len(chosen) < 2 or (np.diff(chosen) != 1).any():
+            raise InputError(f"Choose two or more successive groups from {listing(self.ages, 30)}.")
+        part = copy.copy(self)
+        part._ages, part._since = self._ages.between(chosen[0], chosen[-1]), self._since[chosen]
+        if chosen[-1] < known[-1]:
+            part._ages = replace(part._ages, open_ended=False)
+        dates, rows = np.searchsorted(self.years, totals.years), self.ids.get_indexer(totals.ids)
+        part._counts = self._counts[dates][:, rows][..., chosen]
+        part._geometry = None if self._geometry is None else self._geometry.iloc[rows]
+        part.unmatched = None if self.unmatched is None else self.unmatched.loc[list(totals.years)]
+        about = {"parent": totals.parent, "names": totals.names, "label": totals.label, "source": totals.source}
+        part._settle(totals.ids, totals.years, about)
+        return part
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per area, year, sex and age, in the layout that `read_cohorts` reads."""
+        return cells.long_table(self.population).rename(columns={"age": self._ages.noun})
+
+    # The rest serves the package's own modules.
+
+    def _settle(self, ids: pd.Index, years: Sequence[float], about: dict) -> None:
+        """Build the panel of totals, and `_mapped`, that of the areas with a location."""
+        if len(self._ages) < 2:
+            raise InputError(f"Cohorts need two or more {self._ages.noun}s, not just {self.ages[0]}. Add the others.")
+        sums, shapes = pd.DataFrame(self._counts.sum(axis=(2, 3)).T, index=ids, columns=years), self._geometry
+        located = np.zeros(len(ids), dtype=bool) if shapes is None else has_location(shapes)
+        self._totals = Panel(sums, geometry=shapes if located.all() else None, **about)
+        self._mapped = self._totals
+        if shapes is not None and located.any() and not located.all():
+            self._mapped = Panel(sums[located], geometry=shapes[located], label=about["label"])
+        self._located = np.flatnonzero(located)
+
+    def _note_gaps(self, present: np.ndarray) -> None:
+        recorded = np.array(self.years)[:, None] >= self._since
+        if absent := int((~present & recorded[:, None, None, :]).sum()):
+            blank = self.ids[~present.any(axis=(2, 3)).all(axis=0)]
+            whole = f" For at least one year there is no row at all for {counted(blank)}." if len(blank) else ""
+            note(f"{absent:,} of the {present.size:,} counts have no row and are taken as zero.{whole}")
+        if late := [
+            f"{age} from {year}" for age, year in zip(self.ages, self._since, strict=True) if year > self.years[0]
+        ]:
+            note(f"Some {self._ages.noun}s are recorded only later ({listing(late)}), and are fitted from then on.")
+        if 0 < len(self._located) < len(self):
+            note(
+                f"There is no location for {counted(self.ids.delete(self._located))}. "
+                "They have no neighbours to pool with, and are left off the maps."
+            )
+
+    def _index(self, ages: Sequence[int | str]) -> pd.MultiIndex:
+        levels = {"id": self.ids, "sex": self._sexes, "age": ages}
+        kept = {name: pd.Index(level) for name, level in levels.items() if len(level)}
+        # Built from codes, so that the level of ages keeps its order and K comes before 1.
+        codes = np.indices([len(level) for level in kept.values()]).reshape(len(kept), -1)
+        return pd.MultiIndex(list(kept.values()), codes, names=list(kept))
+
+    def _labelled(self, counts: np.ndarray, years: Sequence[float]) -> pd.DataFrame:
+        """An array by year, area, sex and age as a frame with a column per year."""
+        columns = pd.Index(years, name="year")
+        return pd.DataFrame(counts.reshape(len(years), -1).T.copy(), index=self._index(self.ages), columns=columns)
+
+
+def has_location(geometry: gpd.GeoSeries) -> np.ndarray:
+    return np.isfinite(geometry.bounds.to_numpy()).all(axis=1)

@@ -1,0 +1,172 @@
+"""Read areas with their counts by age or grade, or with individual records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import geopandas as gpd
+import pandas as pd
+import pyproj
+
+from ..cohorts.panel import CohortPanel, has_location
+from ..cohorts.records import containing, tally
+from ..ids import as_text, filled_ids, respell
+from ..messages import InputError, listing
+from ..panel import Panel
+from .cohort_tables import about, chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
+from .files import PathLike
+from .layout import column, find_id, numbers
+from .panels import read_panel
+
+_COORDINATES = (["lon", "lat"], ["longitude", "latitude"])
+
+
+def read_cohorts(
+    source: PathLike | pd.DataFrame | Panel,
+    table: PathLike | pd.DataFrame | None = None,
+    *,
+    id: str | None = None,
+    table_id: str | None = None,
+    parent: str | None = None,
+    year_column: str | None = None,
+    age_column: str | None = None,
+    sex_column: str | None = None,
+    count_column: str | None = None,
+    records: bool = False,
+    ages: Iterable[object] | str | None = None,
+    open_ended: bool | None = None,
+    age_width: int | None = None,
+    oldest: int | None = None,
+    crs: str | int | pyproj.CRS | None = None,
+    years: Iterable[float] | None = None,
+    launch: float | None = None,
+    layer: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> CohortPanel:
+    """Read areas and their counts by age or grade.
+
+    The counts are a long table: id, ``year``, ``age`` or ``grade``, ``population`` and perhaps ``sex``. An absent
+    row is zero. A school year such as ``2019-20`` stands for its first year.
+
+    Parameters
+    ----------
+    source
+        The areas: a boundary file, a table with ``lon`` and ``lat``, or a panel. Without `table`, the counts too.
+    table
+        The counts, or the records.
+    year_column, age_column, sex_column, count_column
+        The table's columns, where they have other names.
+    records
+        Each row of the table is one person. Rows are placed in the polygons by their points or their ``lon``
+        and ``lat``, or else by id. Those that cannot be are counted in the result's ``unmatched``.
+    ages
+        The groups to use, youngest first, as a list or as text: ``"K,1,2"`` or ``"K:5"``. Labels of your own are
+        taken as successive grades.
+    open_ended, age_width, oldest
+        As for `CohortPanel`.
+    id, table_id, parent, crs, years, launch, layer, sheet, encoding
+        As for `read_panel`.
+
+    Examples
+    --------
+    >>> rows = {"id": "01", "year": [2015, 2015, 2020, 2020], "age": ["0-4", "5+"] * 2, "population": [9, 80, 7, 85]}
+    >>> read_cohorts(pd.DataFrame(rows))
+    Cohorts: 1 areas; ages 0–4 to 5+; counts for 2015, 2020
+    """
+    if table is None and (records or table_id is not None or isinstance(source, Panel)):
+        raise InputError("The counts or records are missing. Give them with --table.")
+    parent_column, label, credit = (parent or "parent").strip().lower(), "", ""
+    if isinstance(source, Panel):
+        label, credit, table_id, id = source.label, source.source, table_id or id, "id"
+        source = source.to_frame().rename(columns={"parent": parent_column})
+    frame, where = opened(source, "the areas", layer=layer, sheet=sheet, encoding=encoding)
+    key = find_id(frame, where) if id is None else column(frame, id, where, "--id")
+    rows, what = (frame, where) if table is None else opened(table, "the table", sheet=sheet, encoding=encoding)
+    points = _points(rows, what) if records and table_id is None else None
+    if points is None:
+        ids = as_text(rows[id_column(rows, table_id, key, what)])
+        if parent_column not in frame and parent_column in rows:
+            parents = _once_each(rows[[parent_column]].assign(id=ids), "id", what).set_index("id")[parent_column]
+            parents.index = respell(parents.index, as_text(frame[key]), what)
+            frame = frame.assign(**{parent_column: parents.reindex(as_text(frame[key])).to_numpy()})
+    if parent is not None:
+        column(frame, parent, where, "--parent")
+    areas = _areas(frame, key, parent_column, crs, where, repeated=table is None)
+    if points is not None:
+        with about(what):
+            ids = containing(points, areas["geometry"])
+
+    long = keys_of(rows, ids, what, year_column, age_column, sex_column)
+    if "age" not in long and "grade" not in long:
+        raise unfound(rows, "age", what)
+    with about(what):
+        long, older_left_out = chosen_ages(chosen_dates(long, years, launch), ages)
+    if older_left_out and open_ended is None and oldest is None:
+        open_ended = False
+    if not records:
+        long = long.assign(population=counts_of(rows.loc[long.index], long["id"], what, count_column))
+    with about(what):
+        unmatched = None
+        if records:
+            located = (long["id"] != "").to_numpy() if points is None else has_location(points[long.index])
+            long, unmatched = tally(long, areas["geometry"].index, located)
+        grouping: dict = {"open_ended": open_ended, "age_width": age_width, "oldest": oldest}
+        panel = CohortPanel(long, **areas, **grouping, label=label, source=credit)
+    panel.unmatched = unmatched
+    return panel
+
+
+def _areas(
+    frame: pd.DataFrame, key: str, parent: str, crs: str | int | pyproj.CRS | None, what: str, repeated: bool
+) -> dict:
+    """The geometry, parents and names, by id. The geometry has a row for every area, missing or not."""
+    place = [frame.geometry.name] if isinstance(frame, gpd.GeoDataFrame) else _coordinates(frame)
+    frame = frame[list(dict.fromkeys(name for name in (key, parent, "name", *place) if name in frame))]
+    frame = _once_each(frame, key, what) if repeated else frame
+    if isinstance(frame, gpd.GeoDataFrame):
+        located = has_location(frame.geometry)
+    else:
+        located = frame[place].apply(lambda cells: pd.Series(as_text(cells) != "", cells.index)).any(axis=1)
+
+    def checked(part: pd.DataFrame, system: str | int | pyproj.CRS | None) -> Panel:
+        """The panel's own reader checks ids, parents and coordinates; it only needs some counts to do so."""
+        with about(what):
+            named = parent if parent in part else None
+            return read_panel(part.assign(pop2000=0, pop2001=0), id=key, parent=named, crs=system)
+
+    every = checked(pd.DataFrame(frame).drop(columns=place), None if located.any() else crs)
+    geometry = checked(frame.loc[located, [key, *place]], crs).geometry if located.any() else None
+    return {
+        "geometry": gpd.GeoSeries(index=every.ids) if geometry is None else geometry.reindex(every.ids),
+        "parent": every.parent,
+        "names": every.names,
+    }
+
+
+def _coordinates(frame: pd.DataFrame) -> list[str]:
+    return next((pair for pair in _COORDINATES if set(pair) <= set(frame.columns)), [])
+
+
+def _points(rows: pd.DataFrame, what: str) -> gpd.GeoSeries | None:
+    """The records' own locations, if they have any."""
+    if isinstance(rows, gpd.GeoDataFrame):
+        return rows.geometry
+    if not (pair := _coordinates(rows)):
+        return None
+    lon, lat = (numbers(rows[name].rename(f"{what}, column {name!r}")) for name in pair)
+    if ((lon.abs() > 360) | (lat.abs() > 90)).any():
+        raise InputError(f"{what}: {listing(pair)} are not degrees. Swap or convert them, or use a layer of points.")
+    return gpd.GeoSeries.from_xy(lon, lat, crs=4326).where(lon.notna() & lat.notna())
+
+
+def _once_each(frame: pd.DataFrame, key: str, what: str) -> pd.DataFrame:
+    """One row per area, from columns that a long table repeats."""
+    frame = frame.assign(**{key: filled_ids(frame[key], f"{what}, column {key!r}")})
+    frame = frame[~(frame.to_wkb() if isinstance(frame, gpd.GeoDataFrame) else frame).duplicated()]
+    if len(changing := frame[key][frame[key].duplicated()].unique()):
+        raise InputError(
+            f"{what}: the {' or '.join(frame.columns.drop(key))} differs between the rows of {listing(changing)}. "
+            "Give each area one value."
+        )
+    return frame
