@@ -96,7 +96,7 @@ class CohortFit:
         return pd.DataFrame(columns, index=self.panel._index(self.panel.ages[self._first :]))
 
     def __repr__(self) -> str:
-        return f"Cohort fit with M = {self.threshold:g}: {len(self.panel):,} areas, launch {self.launch}"
+        return f"Cohort fit with M = {self.threshold:,.12g}: {len(self.panel):,} areas, launch {self.launch}"
 
     def forecast(self, to: float | Iterable[float], entrants: pd.DataFrame | None = None) -> CohortForecast:
         """Forecast each `step` from the launch up to the year `to`, and that year; or just a list of years.
@@ -154,7 +154,7 @@ class CohortFit:
             *[f"{self._intakes.sum():,} intakes are held at their launch count, and count as ratios of 1."]
             * self.model.intakes,
         ]
-        title = f"{self.step}-year progression ratios with M = {self.threshold:g}"
+        title = f"{self.step}-year progression ratios with M = {self.threshold:,.12g}"
         return TextTable(self.panel.totals._titled(title), header, sections, notes)
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -91,10 +92,11 @@ def age_key(label: str) -> int | str:
 def sex_key(label: str) -> str:
     """What two spellings of one sex share.
 
-    >>> sex_key("F"), sex_key("Women"), sex_key("2")
+    >>> sex_key("F."), sex_key("Women"), sex_key("2")
     ('female', 'female', '2')
     """
-    return _SEXES.get(label.casefold(), label.casefold())
+    plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+    return _SEXES.get(plain, plain)
 
 
 def read_sexes(labels: Sequence[str]) -> tuple[tuple[str, ...], np.ndarray]:
@@ -103,6 +105,8 @@ def read_sexes(labels: Sequence[str]) -> tuple[tuple[str, ...], np.ndarray]:
     if len(spelled) > 1 and (sums := [spelled[key] for key in spelled if key in _SUMS]):
         raise InputError(f"The sex {sums[0]!r} looks like a sum of the others. Delete its rows.")
     keys = sorted(spelled)
+    if len(keys) > 2:
+        note(f"The sexes {listing(spelled.values())} are each forecast apart. If two mean the same, spell them alike.")
     return tuple(spelled[key] for key in keys), np.array([keys.index(sex_key(label)) for label in labels])
 
 

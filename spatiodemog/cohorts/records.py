@@ -16,7 +16,9 @@ def containing(points: gpd.GeoSeries, areas: gpd.GeoSeries) -> np.ndarray:
     """The id of the polygon that holds each point, or empty text. On a border, the lower id wins."""
     areas = areas[has_location(areas)].sort_index()
     if areas.empty or (areas.geom_type == "Point").any():
-        raise InputError("Records can be placed only in polygons. Use a boundary file, or give each record an id.")
+        raise InputError(
+            "Points can be placed only in polygons. Use a boundary file, or name the records' areas with --table-id."
+        )
     if (points.geom_type[has_location(points)] != "Point").any():
         raise InputError("Every record's geometry must be a single point. Convert the others to their centroids.")
     if (points.crs is None) != (areas.crs is None):

@@ -123,7 +123,11 @@ def _first_year(text: str) -> str:
 def counts_of(rows: pd.DataFrame, labels: pd.Series, what: str, chosen: str | None = None) -> np.ndarray:
     if (name := _find(rows, "count", what, chosen)) is None:
         raise unfound(rows, "count", what)
-    return numbers(rows[name].set_axis(pd.Index(labels)).rename(f"{what}, column {name!r}")).to_numpy()
+    # Millions of rows hold few distinct counts, so each is read once, under the first label that has it.
+    places, _ = pd.factorize(rows[name], use_na_sentinel=False)
+    first = np.flatnonzero(~pd.Index(places).duplicated())
+    distinct = rows[name].iloc[first].set_axis(pd.Index(labels.iloc[first]))
+    return numbers(distinct.rename(f"{what}, column {name!r}")).to_numpy()[places]
 
 
 def chosen_dates(long: pd.DataFrame, years: Iterable[float] | None, launch: float | None) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pyproj
 from ..cohorts.panel import CohortPanel, has_location
 from ..cohorts.records import containing, tally
 from ..ids import as_text, filled_ids, respell
-from ..messages import InputError, listing
+from ..messages import InputError, counted, listing, note
 from ..panel import Panel
 from .cohort_tables import about, chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
 from .files import PathLike
@@ -161,12 +161,15 @@ def _points(rows: pd.DataFrame, what: str) -> gpd.GeoSeries | None:
 
 
 def _once_each(frame: pd.DataFrame, key: str, what: str) -> pd.DataFrame:
-    """One row per area, from columns that a long table repeats."""
-    frame = frame.assign(**{key: filled_ids(frame[key], f"{what}, column {key!r}")})
-    frame = frame[~(frame.to_wkb() if isinstance(frame, gpd.GeoDataFrame) else frame).duplicated()]
-    if len(changing := frame[key][frame[key].duplicated()].unique()):
-        raise InputError(
-            f"{what}: the {' or '.join(frame.columns.drop(key))} differs between the rows of {listing(changing)}. "
-            "Give each area one value."
-        )
-    return frame
+    """One row per area, from columns that a long table repeats. Only its name may change."""
+    ids = filled_ids(frame[key], f"{what}, column {key!r}")
+    for name, values in frame.drop(columns=key).items():
+        plain = pd.Series(values.to_wkb().to_numpy() if isinstance(values, gpd.GeoSeries) else as_text(values), ids)
+        if len(changing := ids[plain.groupby(level=0).transform("nunique", dropna=False) > 1].unique()):
+            if name != "name":
+                raise InputError(
+                    f"{what}: {name!r} differs between the rows of {counted(changing)}. Give each one value."
+                )
+            note(f"{what}: the name changes for {counted(changing)}; the first in A-Z order is used.")
+            frame = frame.assign(name=plain.groupby(level=0).transform("min").to_numpy())
+    return frame.assign(**{key: ids})[~ids.duplicated()]

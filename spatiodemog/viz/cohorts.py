@@ -49,7 +49,7 @@ def plot_filters(fit: CohortFit, age: object = None, sex: str | None = None) -> 
     colours = np.array([_OWN, *(GREENS[round(place)] for place in np.linspace(0, 5, len(tops))[1:]), _WHOLE])
     classes = np.searchsorted(tops, middle)
 
-    canvas = Canvas(panel._mapped, f"filter sizes with M = {threshold_text(fit.threshold)}")
+    canvas = Canvas(panel._mapped, f"filter sizes with M = {fit.threshold:,.12g}")
     subtitle = ", ".join([*chosen, *[f"median of {sizes.shape[1]} ratios"] * (sizes.shape[1] > 1)])
     canvas.draw(canvas.axes[0], pd.Series(colours[classes], middle.index), f"Areas pooled: {subtitle}".rstrip(": "))
     counts = np.bincount(classes, minlength=len(labels))

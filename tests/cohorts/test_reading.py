@@ -151,3 +151,18 @@ def test_mistakes_name_the_table_and_the_remedy(table, options, message):
     with pytest.raises(sd.InputError, match=message) as caught:
         cohorts.read_cohorts(pd.DataFrame({"id": ["a", "b", "01"]}), table, **options)
     assert str(caught.value).startswith(("the table", "the areas"))
+
+
+def test_spellings_of_a_sex_are_merged_and_a_third_is_noted():
+    table = pd.concat([GOOD.assign(sex=["F", "female.", "Women"] * 4), GOOD.assign(sex="M")])
+    assert cohorts.read_cohorts(table).sexes == ("female.", "M")
+    with pytest.warns(sd.InputWarning, match="each forecast apart"):
+        cohorts.read_cohorts(table.replace("Women", "Wimen"))
+
+
+def test_an_area_may_change_its_name_but_not_its_parent():
+    table = GOOD.assign(name=GOOD["year"].map({2010: "Old", 2020: "New"}))
+    with pytest.warns(sd.InputWarning, match="name changes for 2 areas"):
+        assert cohorts.read_cohorts(table).totals.names.tolist() == ["New", "New"]
+    with pytest.raises(sd.InputError, match="'parent' differs between the rows of 2 areas"):
+        cohorts.read_cohorts(table.rename(columns={"name": "parent"}))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import spatiodemog as sd
 
 from ... import cohorts
-from ...cohorts.evaluation import Sweep, threshold_text
+from ...cohorts.evaluation import Sweep
 from ...cohorts.fit import CohortFit
 from ...cohorts.forecast import CohortForecast
 from ...cohorts.model import SpatialFilter
@@ -23,6 +23,7 @@ from ..options import Output, Reading
 from ..results import Results, writing
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from ..commands.cohort import AgeTable
@@ -131,7 +132,7 @@ def _describe_input(results: Results, panel: CohortPanel) -> None:
 
 
 def _write_forecast(results: Results, result: CohortForecast, entry: str) -> None:
-    results.csv("forecast", result.to_frame())
+    results.csv("forecast", _compact(result.to_frame()))
     results.report.section("Forecast")
     results.report.paragraph(
         f"Each cohort moves up through the groups at its area's past ratios. {entry} "
@@ -145,13 +146,13 @@ def _write_forecast(results: Results, result: CohortForecast, entry: str) -> Non
 
 
 def _write_fit(results: Results, fit: CohortFit) -> None:
-    results.csv("ratios", fit.ratios.reset_index())
+    results.csv("ratios", _compact(fit.ratios.reset_index()))
     limit = "" if fit.model.max_distance is None else f" within {fit.model.max_distance}"
     results.report.section("Ratios and filters")
     results.report.paragraph(
         "A progression ratio is a cohort's size over its size one step before. Small counts make it erratic, so an "
         f"area pools with its nearest neighbours{limit} until their counts average M = "
-        f"{threshold_text(fit.threshold)}. If they never do, it takes the study area's ratio."
+        f"{fit.threshold:,.12g}. If they never do, it takes the study area's ratio."
     )
     results.report.table(fit.summary())
     results.report.credit(_CREDIT)
@@ -168,6 +169,11 @@ def _write_sweep(results: Results, sweep: Sweep) -> None:
         results.csv(f"sweep_{name}", table)
     results.table(sweep.summary())
     results.picture("sweep", lambda: cohorts.plot_sweep(sweep))
+
+
+def _compact(table: pd.DataFrame) -> pd.DataFrame:
+    """Labels as categories, so that the writer checks each once."""
+    return table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "category"))
 
 
 def _map(results: Results, panel: CohortPanel, name: str, draw: Callable[[], Figure]) -> None:
