@@ -1,0 +1,55 @@
+"""Multiregional demography: regions that exchange people, by age (Raymer, Willekens and Rogers 2019).
+
+    files -> System -> life_expectancy, project, stable, stationary -> plots
+
+Models of flows and model schedules estimate what the data lack, and feed a system through `System.with_flows` and
+`System.with_rates`. Names load on first use.
+"""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import exports as _exports
+
+if TYPE_CHECKING:
+    from ..io.regions import read_system as read_system
+    from ..viz.multiregional import plot_ages as plot_ages
+    from ..viz.multiregional import plot_flows as plot_flows
+    from ..viz.multiregional import plot_life_expectancy as plot_life_expectancy
+    from ..viz.multiregional import plot_projection as plot_projection
+    from ..viz.multiregional import plot_schedule as plot_schedule
+    from .birthplaces import Birthplaces as Birthplaces
+    from .flow_models import Gravity as Gravity
+    from .flow_models import LogLinear as LogLinear
+    from .margins import balance as balance
+    from .poisson import FlowFit as FlowFit
+    from .projection import Projection as Projection
+    from .schedule_fit import ScheduleFit as ScheduleFit
+    from .schedules import CoaleTrussell as CoaleTrussell
+    from .schedules import HeligmanPollard as HeligmanPollard
+    from .schedules import RogersCastro as RogersCastro
+    from .simulation import simulate as simulate
+    from .stable import Stable as Stable
+    from .system import System as System
+
+_HOMES = {
+    "Birthplaces": "multiregional.birthplaces",
+    "CoaleTrussell": "multiregional.schedules",
+    "FlowFit": "multiregional.poisson",
+    "Gravity": "multiregional.flow_models",
+    "HeligmanPollard": "multiregional.schedules",
+    "LogLinear": "multiregional.flow_models",
+    "Projection": "multiregional.projection",
+    "RogersCastro": "multiregional.schedules",
+    "ScheduleFit": "multiregional.schedule_fit",
+    "Stable": "multiregional.stable",
+    "System": "multiregional.system",
+    "balance": "multiregional.margins",
+    "plot_ages": "viz.multiregional",
+    "plot_flows": "viz.multiregional",
+    "plot_life_expectancy": "viz.multiregional",
+    "plot_projection": "viz.multiregional",
+    "plot_schedule": "viz.multiregional",
+    "read_system": "io.regions",
+    "simulate": "multiregional.simulation",
+}
+__getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

@@ -1,0 +1,43 @@
+"""Simon and Ando's two stages: ages from each region alone, and totals from a model without ages."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..messages import InputError, counted
+from .grid import ratio
+from .growth import Growth, factored, net_outflow
+from .rates import Rates
+
+
+def two_stage(rates: Rates, population: np.ndarray, steps: int, feedback: bool) -> list[np.ndarray]:
+    """The population at the launch and after each step."""
+    grid, migration, nothing = rates.grid, rates.migration, np.zeros_like(population)
+    alone = Growth(replace(rates, migration=migration.scaled(nothing), emigration=nothing, immigration=nothing))
+    half, totals = grid.width / 2, population.sum(axis=0)
+    births, deaths, emigrants = (
+        ratio((rate * population).sum(axis=0), totals) for rate in (rates.fertility, rates.mortality, rates.emigration)
+    )
+    weighted = migration.scaled(ratio(migration.exposure, migration.exposure.sum(axis=0)))
+    moves = net_outflow(sum(weighted.at(age) for age in range(len(grid.ages))))
+    one = sparse.eye_array(len(totals))
+    leave, enter = (one - moves, one) if migration.transitions else (one - half * moves, one + half * moves)
+    exchange, immigrants = factored(enter), grid.width * rates.immigration.sum(axis=0)
+
+    path, closed = [population], population
+    for _ in range(steps):
+        before, closed = closed.sum(axis=0), alone.step(closed)
+        after = closed.sum(axis=0)
+        if (after == 0).any():
+            raise InputError(
+                f"Without migration nobody is left in {counted(grid.regions[after == 0], 'region')}, so the first "
+                "stage gives no ages. Merge them with a neighbour, or use the full projection."
+            )
+        natural = np.sqrt(after / before) if feedback else np.exp(half * (births - deaths))
+        change = natural * np.exp(-half * emigrants)  # in each half of the step, with migration between them
+        totals = change * exchange.solve(leave @ (change * totals) + immigrants)
+        path.append(closed * totals / after)
+    return path
