@@ -20,8 +20,8 @@ from .layout import numbers, tidy
 Source: TypeAlias = PathLike | pd.DataFrame | pd.Series
 
 _AGE = re.compile(
-    r"(?:ages? ?|aged )?(?:(?:under|<) ?(?P<under>\d+)|(?P<first>\d+)(?:\.0+)?(?: years?)?"
-    r"(?: ?(?:-|–|—|to) ?(?P<last>\d+)| ?(?P<open>\+|plus|(?:and|or|&) (?:over|older|above|more)))?)(?: years?)?"
+    r"(?:ages? ?|aged )?(?:(?:under|<) ?(?P<under>\d{1,3})|(?P<first>\d{1,3})(?: years?)?"
+    r"(?: ?(?:-|–|—|to) ?(?P<last>\d{1,3})| ?(?P<open>\+|plus|(?:and|or|&) (?:over|older|above|more)))?)(?: years?)?"
 )
 
 
@@ -104,7 +104,11 @@ class Table:
     def values(self, name: str, index: pd.Index, blank_is_zero: bool = False) -> pd.Series:
         """A column as numbers from zero up, under an index without repeats."""
         where = f"{self.what}, column {name!r}"
-        values = numbers(self.frame[name].set_axis(index).rename(where))
+        cells = self.frame[name].rename(where)
+        try:
+            values = numbers(cells).set_axis(index)
+        except InputError:  # again, for a message that names the rows; naming them all is too slow to do first
+            values = numbers(cells.set_axis(index.to_frame().astype(str).agg(" ".join, axis=1))).set_axis(index)
         if blank_is_zero and values.isna().any() and values.notna().any():
             note(f"{where}: {values.isna().sum():,} blank cells are read as zero.")
             values = values.fillna(0)
@@ -117,6 +121,9 @@ def _span(label: str) -> tuple[float, float] | None:
     >>> _span("5"), _span("5 to 9"), _span("85+"), _span("Under 5"), _span("total")
     ((5, nan), (5, 10), (85, inf), (0, 5), None)
     """
+    number = pd.to_numeric(label, errors="coerce")
+    if 0 <= number < 1000 and number == int(number):
+        return int(number), np.nan
     if not (found := _AGE.fullmatch(" ".join(label.lower().split()))):
         return None
     if found["under"]:

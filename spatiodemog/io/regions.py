@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TypeVar
 
 import geopandas as gpd
@@ -114,19 +115,11 @@ def read_system(
     if areas is None and (crs is not None or layer is not None):
         raise InputError("--crs and --layer describe the regions' shapes. Give those with --areas.")
     geometry = None if areas is None else _geometry(areas, id, crs, layer, encoding)
+    build = partial(System, counts, launch=launch or 0, period=period, transitions=transitions, last_age=last_age)
     try:
-        system = System(
-            counts,
-            moves if schedule is None else None,
-            launch=launch or 0,
-            period=period,
-            transitions=transitions,
-            last_age=last_age,
-            birthplaces=natives,
-            geometry=geometry,
-            label=label,
-        )
-        return system if schedule is None else system.with_flows(moves, schedule)
+        if schedule is not None:
+            moves = build().with_flows(moves, schedule).flows
+        return build(moves, birthplaces=natives, geometry=geometry, label=label)
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..ids import aligned, require_same
-from ..messages import InputError, listing
+from ..messages import InputError, counted, listing
 from ..weights.matrix import Weights
 from .grid import Grid, checked, labels_of, require_room
 from .migration import LEVELS, PAIR
@@ -71,7 +71,7 @@ class Gravity:
             at = grid.positions(pd.Index([age], name="age"), "age", "The gravity model")
             pairs, exposure = _cells(grid, grid.ages[at]), exposure[at[0]]
         origin, destination = pairs.codes[:2]
-        size = system._population.sum(axis=0)[destination]
+        sizes = system._population.sum(axis=0)
         effects = [(side,) for side in LEVELS[:2] if self.constrain in (side, "both")]
 
         km = space.ground_distance(np.linalg.norm(space.centres[origin] - space.centres[destination], axis=1)) / 1000
@@ -82,7 +82,10 @@ class Gravity:
             )
         variables = {"log(distance)": np.log(km)} if self.decay == "power" else {"distance": km}
         if ("destination",) not in effects:
-            variables["log(destination population)"] = np.log(np.where(size > 0, size, 1))
+            if not sizes.all():
+                empty = counted(grid.regions[sizes == 0], "region")
+                raise InputError(f"Nobody lives in {empty}, and zero has no log. Merge them with a neighbour.")
+            variables["log(destination population)"] = np.log(sizes[destination])
         if (weights := self.contiguity) is not None:
             weights = Weights.build(space.geometry, weights) if isinstance(weights, str) else weights
             require_same(weights.ids, grid.regions, "the weights", "the events")

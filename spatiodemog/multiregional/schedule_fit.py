@@ -93,6 +93,8 @@ def fit_schedule(
     ]
     best = least_squares(residuals, min(scouts, key=lambda scout: scout.cost).x, bounds=(low, high), gtol=1e-12).x
 
+    if stuck := [name for name, gap in zip(bounds, np.minimum(best - low, high - best), strict=True) if gap < 1e-3]:
+        note(f"The schedule's {listing(stuck)} ended at a limit of the search. Trust the curve, not its parameters.")
     found, means = schedule(best), expected(best)
     fitted = found.rates(edges[:-1])
     observed = pd.Series(counts / np.where(years > 0, years, np.nan), index=fitted.index, name="rate")

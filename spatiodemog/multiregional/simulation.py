@@ -42,7 +42,7 @@ def simulate(n: int = 6, seed: int = 0, *, destinations: int = 30, birthplaces: 
     shapes = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(sites, extend_to=frame)), frame)
 
     mortality = HeligmanPollard().rates(ages).to_numpy()
-    fertility = CoaleTrussell(level=0.42, control=1.6, mean_age=27, spread=6).rates(ages).to_numpy() * 0.8
+    fertility = CoaleTrussell(level=0.4, control=1.6, mean_age=27, spread=6).rates(ages).to_numpy()
     moving = RogersCastro().rates(ages).to_numpy()
     profile = np.exp(-5 * (mortality.cumsum() - mortality / 2) - random.uniform(0, 0.012, (n, 1)) * ages.to_numpy())
     sizes = random.lognormal(12.5, 0.6, n)

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ..messages import InputError
 from ..multiregional.birthplaces import Birthplaces
 from ..multiregional.poisson import FlowFit
 from ..multiregional.projection import Projection
-from ..multiregional.schedule_fit import ScheduleFit
+from ..multiregional.schedule_fit import ScheduleFit, group_edges
 from ..multiregional.stable import Stable
 from ..multiregional.system import System
 from .canvas import INK, padded_layout
@@ -26,7 +26,7 @@ MOST_PANELS, MOST_BARS = 12, 24
 # Paul Tol's muted colours, which stay distinct for colour-blind readers.
 _REGIONS = ("#332288", "#88ccee", "#44aa99", "#117733", "#999933", "#ddcc77", "#cc6677", "#882255", "#aa4499")
 _LINES = ((BLUE, "-"), (ORANGE, "--"), (GREEN, ":"), (INK, "-."))
-_PEOPLE = "{:,.10g}".format
+_PEOPLE = "{x:,.10g}"
 
 
 def plot_life_expectancy(system: System | Birthplaces) -> Figure:
@@ -62,7 +62,7 @@ def plot_projection(*projections: Projection) -> Figure:
         totals, name = projection.totals, projection.method + f" {place}" * repeated
         for region, ax in axes.items():
             ax.plot(totals.columns, totals.loc[region], dashes, color=colour, lw=1.6, label=name)
-            ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _PEOPLE(value)))
+            ax.yaxis.set_major_formatter(_PEOPLE)
             ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     return _with_key(figure, figure.axes[0]) if len(projections) > 1 else figure
 
@@ -91,9 +91,7 @@ def plot_schedule(fit: ScheduleFit, label: str = "") -> Figure:
     """Observed rates by age, and the schedule fitted to them. `label` says what the data are."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", "–", type(fit.schedule).__name__)
     figure, (ax,) = _figure(f"{label}{': ' * bool(label)}{name} schedule", (6.4, 4.2))
-    middles = (
-        fit.observed.index + np.diff(fit.observed.index, append=2 * fit.observed.index[-1] - fit.observed.index[-2]) / 2
-    )
+    middles = fit.observed.index + np.diff(group_edges(fit.observed.index)) / 2
     ax.scatter(middles, 1000 * fit.observed, s=16, color=INK, alpha=0.7, linewidths=0, label="Observed", zorder=3)
     ax.plot(middles, 1000 * fit.fitted, color=ORANGE, lw=1.6, label="Fitted")
     ax.set_title(f"{len(fit.parameters)} parameters, R² = {fit.r2:.3f}", fontsize=10, color=INK)
@@ -115,8 +113,10 @@ def plot_flows(fit: FlowFit) -> Figure:
     least = min(fit.flows.min(), fit.observed.min())
     for set_scale, axis in ((ax.set_xscale, ax.xaxis), (ax.set_yscale, ax.yaxis)):
         set_scale("symlog", linthresh=1, linscale=0.3)
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _PEOPLE(value)))
-    limits = (10 ** np.floor(np.log10(least)) if least >= 1 else -0.2, most)
+        axis.set_major_formatter(_PEOPLE)
+        if least >= 1 and most < 200 * least:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    limits = (least / 1.5 if least >= 1 else -0.2, most)
     ax.set(xlabel="Fitted migrants", ylabel="Observed migrants", xlim=limits, ylim=limits)
     ax.set_title(f"{len(fit.flows):,} flows; {fit.misplaced:.1f}% of migrants misplaced", fontsize=10, color=INK)
     return figure

@@ -99,13 +99,9 @@ def stationary_text(system: System, people: pd.Series) -> TextTable:
 def errors_text(system: System, errors: pd.DataFrame) -> TextTable:
     """The last year of `errors`, which are by method, region and year."""
     year = errors.index.unique("year").max()
-    rows = [
-        [
-            str(method),
-            *(f"{value:.2f}" for value in (*each["percent_error"].agg(["mean", "max"]), each.iloc[:, 1].mean())),
-        ]
-        for method, each in errors.xs(year, level="year").abs().groupby("method")
-    ]
+    sizes = errors.xs(year, level="year").abs().groupby("method")
+    sizes = sizes.agg({"percent_error": ["mean", "max"], "age_dissimilarity": "mean"})
+    rows = [[str(method), *map("{:.2f}".format, values)] for method, values in sizes.iterrows()]
     header = ["Method", "MAPE", "Worst region, %", "Age dissimilarity, %"]
     return TextTable(system._grid.titled(f"errors against the full model in year {year}"), header, [rows], [])
 

@@ -39,6 +39,8 @@ class Tables:
     """The sheet of the flows, if it differs."""
     encoding: str | None = None
     """The encoding of text tables that are not UTF-8, such as cp1252."""
+    label: str = ""
+    """What the data are, such as "Simulated data". It leads every title."""
 
 
 @Parameter(name="*", group=Group("Estimating the flows", sort_key=1))

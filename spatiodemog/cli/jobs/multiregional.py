@@ -46,7 +46,7 @@ def run(
     print(system, end="\n\n")
     if not system.launch:
         note("The data have no year, so years count from 0. Name it with --launch.")
-    with writing(output, None, "Multiregional life table and projection") as results:
+    with writing(output, None, system._grid.titled("multiregional life table and projection")) as results:
         results.report.facts(text.facts(system))
         results.report.credit(text.RAYMER)
         system = _estimate(system, estimation, tables, results)
