@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 from .lazy import exports as _exports
 
 if TYPE_CHECKING:
+    from . import cohorts as cohorts
     from . import datasets as datasets
+    from . import multiregional as multiregional
     from .diagnostics import lisa as lisa
     from .diagnostics import moran as moran
     from .evaluation.backtest import backtest as backtest
@@ -69,11 +71,13 @@ _HOMES = {
     "Weights": "weights.matrix",
     "WisconsinOfficial": "models.official",
     "backtest": "evaluation.backtest",
+    "cohorts": "cohorts",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
     "harmonize": "io.harmonize",
     "lisa": "diagnostics",
     "moran": "diagnostics",
+    "multiregional": "multiregional",
     "percent_errors": "evaluation.metrics",
     "plot_curves": "viz.histories",
     "plot_errors": "viz.maps",

@@ -56,8 +56,9 @@ def spreads(panel: Panel, name: str, years: Sequence[float], trials: Trials) -> 
     longest = max(end - start for start, end in errors)
     if beyond := [year for year in years if year - launch > 1.5 * longest]:
         note(f"Past errors reach {longest:g} years ahead, so the intervals for {listing(beyond)} are extrapolated.")
-    if cases < _ENOUGH_CASES or len(past) == 1:
-        note(f"The history is short: the intervals rest on {cases:,} past errors from {listing(past or launches)}.")
+    if thin := [year for year in years if len(chosen[year]) == 1 or cases < _ENOUGH_CASES]:
+        basis = "one past period" if cases >= _ENOUGH_CASES else f"only {cases} past errors"
+        note(f"The history is short: the intervals for {listing(thin)} rest on {basis}, and are rough.")
     now = _traits(panel, launch)[0]
     columns = {year: _quantiles({key: errors[key] for key in chosen[year]}, now, year - launch) for year in years}
     return {

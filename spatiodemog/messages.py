@@ -46,6 +46,15 @@ def gathering_faults() -> Iterator[list[str]]:
 
 
 @contextmanager
+def about(what: str) -> Iterator[None]:
+    """Name the file in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {str(error).removeprefix('the data: ')}") from None
+
+
+@contextmanager
 def quietly() -> Iterator[None]:
     """Drop the notes of work that the user did not ask for, or has heard about already."""
     token = _quiet.set(True)

@@ -52,7 +52,7 @@ def test_bounds_are_ordered_and_follow_the_adjustments(michigan):
     [
         (sd.VossKale(), 1950, 1960, "too short to calibrate intervals, so there are none", False),
         (sd.ChiVoss(2), 1960, 1970, "come from Model 1's past errors", True),
-        (sd.VossKale(), 1960, 1970, "rest on 172 past errors from 1950", True),
+        (sd.VossKale(), 1960, 1970, "for 1970 rest on one past period", True),
         (sd.VossKale(), 1970, 2010, "intervals for 2010 are extrapolated", True),
     ],
 )

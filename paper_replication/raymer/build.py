@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
 from spatiodemog import multiregional as mr
-from spatiodemog.io.output import write_csv
+from spatiodemog.io.tables import write_csv
 from spatiodemog.viz.export import save
 
 LAUNCHES, LAST_COUNT, BASE_YEARS = (1996, 2001, 2006, 2011), 2016, 3
@@ -25,7 +26,9 @@ def australian_counts(folder: Path) -> pd.DataFrame:
     return pd.concat(sums, axis=1).fillna({"births": 0}).rename_axis(["year", "region", "age"]).sort_index()
 
 
-def australia(counts: pd.DataFrame, transitions: pd.DataFrame, launch: int, last_age: str) -> mr.System:
+def australia(
+    counts: pd.DataFrame, transitions: pd.DataFrame, launch: int, last_age: Literal["replaced", "survives"]
+) -> mr.System:
     """The system as known at a census: its population, its transitions, and the rates of the years before it."""
     base = counts.loc[launch - BASE_YEARS : launch - 1].groupby(["region", "age"]).mean()
     census = transitions[transitions["start_year"] == launch - 5]

@@ -18,7 +18,7 @@ from ..messages import InputError, listing
 from ..models.base import Model
 from ..panel import Panel, as_year
 from ..weights.matrix import Weights
-from .options import Reading, Regression, Trends
+from .options import Files, Reading, Regression, Trends
 
 
 def items(text: str | None) -> list[str]:
@@ -39,7 +39,7 @@ def source_named(source: str) -> str | Panel:
     return getattr(datasets, source.lower())()
 
 
-def reading_settings(reading: Reading) -> dict[str, Any]:
+def reading_settings(reading: Files) -> dict[str, Any]:
     launch = None if reading.launch is None else as_year(reading.launch)
     return asdict(reading) | {"years": years_in(reading.years), "launch": launch}
 

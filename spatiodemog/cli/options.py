@@ -11,11 +11,8 @@ from cyclopts import Group, Parameter
 from ..messages import InputError, listing
 
 
-@Parameter(name="*", group=Group("Reading the input", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
-class Reading:
-    table: list[Path] | None = None
-    """A wide or long table of counts or covariates, to join by id. Repeat it for several."""
+class Files:
     id: str | None = None
     """The column that identifies the areas."""
     table_id: str | None = None
@@ -36,14 +33,28 @@ class Reading:
     """The encoding of text that is neither Unicode nor Western European, such as cp1250."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where 1.234 or 1,234 could be read two ways."""
-    level: str | None = None
-    """The summary level to read from a US census file that mixes several, such as 061."""
     swap_xy: bool = False
     """The file has latitude where longitude belongs, and the reverse."""
+
+
+@Parameter(name="*", group=Group("Reading the input", sort_key=2))
+@dataclass(frozen=True, kw_only=True)
+class Reading(Files):
+    table: list[Path] | None = None
+    """A wide or long table of counts or covariates, to join by id. Repeat it for several."""
+    level: str | None = None
+    """The summary level to read from a US census file that mixes several, such as 061."""
     sum_parts: bool = False
     """Add up the counts of rows that share an id."""
     drop_unmatched: bool = False
     """Leave out areas that have no shape or no count, and table rows that have no area."""
+
+
+@Parameter(name="*", group=Group("Reading the input", sort_key=2))
+@dataclass(frozen=True, kw_only=True)
+class AgeReading(Files):
+    table: Path | None = None
+    """The long table of counts by age or grade, or of records."""
 
 
 @Parameter(name="*", group=Group("Models 2, 3 and 4", sort_key=1))

@@ -140,7 +140,7 @@ def run_sweep(
         with collecting():  # the notes of a trial would be taken for those of the real fit
             trials = [CohortFit(model, past, threshold).forecast(past.years[-1] + step) for past in pasts]
         projected = np.stack([trial._counts[0][..., trial.panel._ages.places(ages)] for trial in trials])
-        results.append(_measure(projected, actual, pd.Index(ages, name="age"), panel.totals._groups()))
+        results.append(_measure(projected, actual, pd.Index(ages, name="age"), panel.totals._parents()))
     totals, absolute, relative, *others = (
         pd.concat(tables, keys=thresholds, names=["threshold"]) for tables in zip(*results, strict=True)
     )

@@ -77,7 +77,7 @@ class CohortForecast:
             raise InputError(f"Totals are by 'id' or by 'parent', not by {by!r}.")
         sums, history, years = self._sums, self.panel.totals.population, list(self.years)
         step = f"controlled to {totals.method if isinstance(totals, Forecast) else 'given totals'}"
-        parent = self.panel.totals._groups()
+        parent = self.panel.totals._parents()
         if isinstance(totals, Forecast):
             totals = aligned(totals.population, sums.index, "the totals", "the counts")
             totals = totals if by == "id" else totals.groupby(parent).sum().mask(totals.isna().groupby(parent).any())

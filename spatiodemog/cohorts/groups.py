@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +10,12 @@ from statistics import mode
 
 import numpy as np
 
+from ..ages import span
 from ..ids import as_text
 from ..messages import InputError, listing, note
 
 FEMALE, MALE = "female", "male"
 
-_EARLY_GRADES = {"3k": -2, "pk": -1, "prek": -1, "prekindergarten": -1, "k": 0, "kg": 0, "kindergarten": 0}
 _SEXES = dict.fromkeys(("f", "females", "woman", "women", "girl", "girls"), FEMALE) | dict.fromkeys(
     ("m", "males", "man", "men", "boy", "boys"), MALE
 )
@@ -62,26 +60,6 @@ class Ages:
 
     def between(self, first: int, last: int) -> Ages:
         return replace(self, labels=self.labels[first : last + 1], start=int(self.lower[first]))
-
-
-def span(label: str) -> tuple[int, float | None] | None:
-    """The first and last age of a label. A bare number leaves the last unsaid.
-
-    >>> span("5 to 9 years"), span("85+"), span("Under 1"), span("Grade 3"), span("K"), span("total")
-    ((5, 9), (85, inf), (0, 0), (3, None), (0, 0), None)
-    """
-    text = re.sub(r"\b(aged?|grade)s?|(years?|yrs?)\b( old)?|[\s']", "", label.lower().replace("_", " "))
-    if (grade := _EARLY_GRADES.get(text.replace("-", ""))) is not None:
-        return grade, grade
-    if found := re.fullmatch(r"(-?\d{1,3})(\.0+|st|nd|rd|th)?", text):
-        return int(found[1]), None
-    if (found := re.fullmatch(r"(\d{1,3})(?:-|–|to)(\d{1,3})", text)) and int(found[1]) <= int(found[2]):
-        return int(found[1]), int(found[2])
-    if found := re.fullmatch(r"(\d{1,3})(\+|plus|(and|or|&)(over|older|above|more))", text):
-        return int(found[1]), math.inf
-    if found := re.fullmatch(r"(?:under|<)([1-9]\d?)", text):
-        return 0, int(found[1]) - 1
-    return None
 
 
 def age_key(label: str) -> int | str:

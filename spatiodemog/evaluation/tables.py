@@ -49,6 +49,7 @@ def summary_text(scores: pd.DataFrame, launches: Sequence[float], baseline: str,
 def grid_text(scores: pd.DataFrame, rows: str, measure: str, title: str, form: str = ".2f") -> TextTable:
     """One measure, with a column per method."""
     grid = scores.pivot_table(measure, rows, "method", sort=False, dropna=False)
+    grid = grid.reindex(columns=scores.sort_index()["method"].unique())
     lines = [[f"{label}", *(_figure(value, form) for value in values)] for label, values in grid.iterrows()]
     return TextTable(title, ["", *grid.columns], [lines], [])
 

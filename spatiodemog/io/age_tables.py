@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..ages import span
 from ..ids import as_text, filled_ids, respell
 from ..messages import InputError, counted, listing, note
 from ..multiregional.grid import checked
 from ..panel import as_year
-from .files import PathLike, read_frame
-from .layout import numbers, tidy
-
-Source: TypeAlias = PathLike | pd.DataFrame | pd.Series
-
-_AGE = re.compile(
-    r"(?:ages? ?|aged )?(?:(?:under|<) ?(?P<under>\d{1,3})|(?P<first>\d{1,3})(?: years?)?"
-    r"(?: ?(?:-|–|—|to) ?(?P<last>\d{1,3})| ?(?P<open>\+|plus|(?:and|or|&) (?:over|older|above|more)))?)(?: years?)?"
-)
+from .cells import numbers
+from .files import describe, read_frame
+from .layout import tidy
+from .sources import Source
 
 
 @dataclass
@@ -33,10 +28,11 @@ class Table:
     what: str
 
     @classmethod
-    def read(cls, source: Source, what: str, sheet: str | None = None, encoding: str | None = None) -> Table:
+    def read(cls, source: Source | pd.Series, what: str, sheet: str | None = None, **text: Any) -> Table:
+        """`text` is the encoding and the decimal mark."""
         source = source.to_frame() if isinstance(source, pd.Series) else source
-        what = what if isinstance(source, pd.DataFrame) else str(source)
-        return cls(tidy(read_frame(source, sheet=sheet, encoding=encoding), what), what)
+        what = describe(source, what)
+        return cls(tidy(read_frame(source, sheet=sheet, **text), what), what)
 
     def __contains__(self, name: str) -> bool:
         return name in self.frame.columns
@@ -83,7 +79,7 @@ class Table:
         """The first age of each row's group. Where a label also gives the end, it must agree with `groups`."""
         codes, labels = as_text(self.frame["age"]).factorize()
         spans = [_span(label) for label in labels]
-        if bad := [repr(label) for label, span in zip(labels, spans, strict=True) if span is None]:
+        if bad := [repr(label) for label, ends in zip(labels, spans, strict=True) if ends is None]:
             raise InputError(
                 f"{self.what}, column 'age': cannot read {listing(bad)}. Write ages like 0, 5 and 85, or 0-4, 5-9 "
                 "and 85+, and delete rows of totals."
@@ -121,11 +117,6 @@ def _span(label: str) -> tuple[float, float] | None:
     >>> _span("5"), _span("5 to 9"), _span("85+"), _span("Under 5"), _span("total")
     ((5, nan), (5, 10), (85, inf), (0, 5), None)
     """
-    number = pd.to_numeric(label, errors="coerce")
-    if 0 <= number < 1000 and number == int(number):
-        return int(number), np.nan
-    if not (found := _AGE.fullmatch(" ".join(label.lower().split()))):
+    if (found := span(label)) is None or found[0] < 0:
         return None
-    if found["under"]:
-        return 0, int(found["under"])
-    return int(found["first"]), np.inf if found["open"] else int(found["last"]) + 1 if found["last"] else np.nan
+    return found[0], np.nan if found[1] is None else found[1] + 1

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,12 @@ import pandas as pd
 from ..cohorts import cells
 from ..cohorts.groups import age_key
 from ..ids import as_text
-from ..messages import InputError, listing
+from ..messages import InputError, about, listing
 from ..panel import as_year, chosen_years, years_until
-from .files import PathLike, read_frame
-from .layout import column, find_id, numbers, tidy
+from .cells import numbers
+from .disk import PathLike
+from .files import describe, read_frame
+from .layout import column, find_id, tidy
 from .totals import read_totals
 
 _USUAL = {
@@ -28,19 +29,19 @@ _USUAL = {
 _SCHOOL_YEAR = re.compile(r"(\d{4})[-–/](\d\d|\d{4})")
 
 
-def read_entrants(path: PathLike, id: str | None, encoding: str | None) -> pd.DataFrame:
+def read_entrants(path: PathLike, id: str | None, **text: str | None) -> pd.DataFrame:
     """The table that `CohortFit.forecast` takes. `id` is the name of the areas' id column, if it is unusual."""
-    rows, what = opened(path, "the entrants", encoding=encoding)
+    rows, what = opened(path, "the entrants", **text)
     by_area = any(_role(name) is None for name in rows.columns)
     long = keys_of(rows, as_text(rows[id_column(rows, None, id or "id", what)]) if by_area else None, what)
     return long.assign(population=counts_of(rows, long["id" if by_area else "year"], what))
 
 
 def read_control(
-    path: PathLike, id: str | None, parent: str | None, encoding: str | None
+    path: PathLike, id: str | None, parent: str | None, **text: str | None
 ) -> tuple[pd.DataFrame | pd.Series, Literal["id", "parent"]]:
     """Totals by area, as in a forecast.csv, if the table has an id column; otherwise totals by parent."""
-    rows, what = opened(path, "the totals", encoding=encoding)
+    rows, what = opened(path, "the totals", **text)
     if "method" in rows and len(methods := as_text(rows["method"]).unique()) > 1:
         raise InputError(f"{what} holds forecasts by {listing(methods)}. Keep the rows of one method.")
     key = next((name for name in ((id or "id").strip().lower(), "id", "geoid", "fips") if name in rows), None)
@@ -48,17 +49,8 @@ def read_control(
         return read_totals(rows, parent=key or parent), "parent" if key is None else "id"
 
 
-@contextmanager
-def about(what: str) -> Iterator[None]:
-    """Name the file in any error."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{what}: {str(error).removeprefix('the data: ')}") from None
-
-
-def opened(source: PathLike | pd.DataFrame, default: str, **options: str | None) -> tuple[pd.DataFrame, str]:
-    what = default if isinstance(source, pd.DataFrame) else str(source)
+def opened(source: PathLike | pd.DataFrame, default: str, **options: Any) -> tuple[pd.DataFrame, str]:
+    what = describe(source, default)
     return tidy(read_frame(source, **options), what), what
 
 

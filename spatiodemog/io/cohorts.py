@@ -11,14 +11,14 @@ import pyproj
 from ..cohorts.panel import CohortPanel, has_location
 from ..cohorts.records import containing, tally
 from ..ids import as_text, filled_ids, respell
-from ..messages import InputError, counted, listing, note
+from ..messages import InputError, about, counted, listing, note
 from ..panel import Panel
-from .cohort_tables import about, chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
-from .files import PathLike
-from .layout import column, find_id, numbers
-from .panels import read_panel
-
-_COORDINATES = (["lon", "lat"], ["longitude", "latitude"])
+from .cells import floats
+from .cohort_tables import chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
+from .disk import PathLike
+from .layout import column, find_id
+from .places import geometry_of
+from .sources import COORDINATES, Options, columns_in
 
 
 def read_cohorts(
@@ -43,6 +43,8 @@ def read_cohorts(
     layer: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
+    swap_xy: bool = False,
 ) -> CohortPanel:
     """Read areas and their counts by age or grade.
 
@@ -65,7 +67,7 @@ def read_cohorts(
         taken as successive grades.
     open_ended, age_width, oldest
         As for `CohortPanel`.
-    id, table_id, parent, crs, years, launch, layer, sheet, encoding
+    id, table_id, parent, crs, years, launch, layer, sheet, encoding, decimal, swap_xy
         As for `read_panel`.
 
     Examples
@@ -80,9 +82,10 @@ def read_cohorts(
     if isinstance(source, Panel):
         label, credit, table_id, id = source.label, source.source, table_id or id, "id"
         source = source.to_frame().rename(columns={"parent": parent_column})
-    frame, where = opened(source, "the areas", layer=layer, sheet=sheet, encoding=encoding)
+    text = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "keep": [id or "", table_id or "", parent_column]}
+    frame, where = opened(source, "the areas", layer=layer, **text)
     key = find_id(frame, where) if id is None else column(frame, id, where, "--id")
-    rows, what = (frame, where) if table is None else opened(table, "the table", sheet=sheet, encoding=encoding)
+    rows, what = (frame, where) if table is None else opened(table, "the table", **text)
     points = _points(rows, what) if records and table_id is None else None
     if points is None:
         ids = as_text(rows[id_column(rows, table_id, key, what)])
@@ -92,7 +95,7 @@ def read_cohorts(
             frame = frame.assign(**{parent_column: parents.reindex(as_text(frame[key])).to_numpy()})
     if parent is not None:
         column(frame, parent, where, "--parent")
-    areas = _areas(frame, key, parent_column, crs, where, repeated=table is None)
+    areas = _areas(frame, key, Options(parent=parent_column, crs=crs, swap_xy=swap_xy), where, repeated=table is None)
     if points is not None:
         with about(what):
             ids = containing(points, areas["geometry"])
@@ -117,35 +120,21 @@ def read_cohorts(
     return panel
 
 
-def _areas(
-    frame: pd.DataFrame, key: str, parent: str, crs: str | int | pyproj.CRS | None, what: str, repeated: bool
-) -> dict:
+def _areas(frame: pd.DataFrame, key: str, options: Options, what: str, repeated: bool) -> dict:
     """The geometry, parents and names, by id. The geometry has a row for every area, missing or not."""
     place = [frame.geometry.name] if isinstance(frame, gpd.GeoDataFrame) else _coordinates(frame)
-    frame = frame[list(dict.fromkeys(name for name in (key, parent, "name", *place) if name in frame))]
-    frame = _once_each(frame, key, what) if repeated else frame
-    if isinstance(frame, gpd.GeoDataFrame):
-        located = has_location(frame.geometry)
-    else:
-        located = frame[place].apply(lambda cells: pd.Series(as_text(cells) != "", cells.index)).any(axis=1)
-
-    def checked(part: pd.DataFrame, system: str | int | pyproj.CRS | None) -> Panel:
-        """The panel's own reader checks ids, parents and coordinates; it only needs some counts to do so."""
-        with about(what):
-            named = parent if parent in part else None
-            return read_panel(part.assign(pop2000=0, pop2001=0), id=key, parent=named, crs=system)
-
-    every = checked(pd.DataFrame(frame).drop(columns=place), None if located.any() else crs)
-    geometry = checked(frame.loc[located, [key, *place]], crs).geometry if located.any() else None
+    frame = frame[list(dict.fromkeys(name for name in (key, options.parent, "name", *place) if name in frame))]
+    found = columns_in(_once_each(frame, key, what) if repeated else frame, key, what, options)
+    geometry = geometry_of(found, options)
     return {
-        "geometry": gpd.GeoSeries(index=every.ids) if geometry is None else geometry.reindex(every.ids),
-        "parent": every.parent,
-        "names": every.names,
+        "geometry": gpd.GeoSeries(index=found.ids) if geometry is None else geometry,
+        "parent": found.labels.get("parent"),
+        "names": found.labels.get("name"),
     }
 
 
 def _coordinates(frame: pd.DataFrame) -> list[str]:
-    return next((pair for pair in _COORDINATES if set(pair) <= set(frame.columns)), [])
+    return next((list(pair) for pair in COORDINATES if set(pair) <= set(frame.columns)), [])
 
 
 def _points(rows: pd.DataFrame, what: str) -> gpd.GeoSeries | None:
@@ -154,7 +143,7 @@ def _points(rows: pd.DataFrame, what: str) -> gpd.GeoSeries | None:
         return rows.geometry
     if not (pair := _coordinates(rows)):
         return None
-    lon, lat = (numbers(rows[name].rename(f"{what}, column {name!r}")) for name in pair)
+    lon, lat = (floats(rows[name]) for name in pair)
     if ((lon.abs() > 360) | (lat.abs() > 90)).any():
         raise InputError(f"{what}: {listing(pair)} are not degrees. Swap or convert them, or use a layer of points.")
     return gpd.GeoSeries.from_xy(lon, lat, crs=4326).where(lon.notna() & lat.notna())

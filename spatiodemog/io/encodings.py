@@ -20,7 +20,7 @@ _SIGNS = bytes([*range(0x82, 0x8A), 0x8B, 0x98, 0x99, 0x9B, *range(0xA1, 0xAA), 
     "cp1252"
 )
 _GARBLED = re.compile(rf"[À-ÿ]{{4}}|[^\W\d_][{_SIGNS}\xb8\xb9\xbc-\xbf×÷]+[^\W\d_]|^[£¥¯][a-zß-ÿ]|[a-z][ŽŠŒÀ-Þ]")
-_OTHERS = ("cp1250", "cp1251", "cp1253", "cp850", "cp932")
+_OTHERS = ("cp1250", "cp1251", "cp1253", "cp850", "cp932", "gbk", "cp949")
 
 
 def read_text(file: Path, encoding: str | None = None) -> str:

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 import pyproj
 
-from ..messages import InputError, counted, fault, listing, note
+from ..messages import InputError, about, counted, fault, listing, note
 from ..panel import Panel, chosen_years, years_until
 from .headers import COUNT
 from .layout import Columns
@@ -138,10 +138,8 @@ def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
         message = f"{what}: {error}"
     # A check goes on without the geometry, to find the other faults. Anything else stops here.
     fault(message)
-    try:
+    with about(what):
         return build()
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from None
 
 
 def counts_of(found: Columns, options: Options) -> pd.DataFrame:

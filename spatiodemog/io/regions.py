@@ -8,16 +8,19 @@ from typing import TypeVar
 import geopandas as gpd
 import pandas as pd
 
-from ..messages import InputError, listing, note
+from ..messages import InputError, about, listing, note
 from ..multiregional.grid import age_groups, labels_of
 from ..multiregional.rates import OPTIONAL, REQUIRED
 from ..multiregional.schedules import Schedule
 from ..multiregional.system import LastAge, System
 from ..panel import as_year
-from .age_tables import Source, Table
-from .files import PathLike, read_frame
-from .layout import tidy
-from .panels import read_panel
+from ..space import Space
+from .age_tables import Table
+from .disk import PathLike
+from .files import describe
+from .layout import find_id, named
+from .places import geometry_of
+from .sources import Options, Source, columns_in, frame_in
 
 Counts = TypeVar("Counts", pd.Series, pd.DataFrame)
 
@@ -26,14 +29,14 @@ _FACTORS = ("fertility", "mortality", "migration", "emigration", "immigration")
 
 def read_system(
     events: PathLike | pd.DataFrame,
-    flows: Source | None = None,
+    flows: Source | pd.Series | None = None,
     *,
     launch: float | None = None,
     period: float = 1,
     transitions: bool = False,
     last_age: LastAge = "replaced",
     schedule: Schedule | None = None,
-    birthplaces: Source | None = None,
+    birthplaces: Source | pd.Series | None = None,
     areas: PathLike | pd.DataFrame | None = None,
     id: str | None = None,
     crs: str | int | None = None,
@@ -41,6 +44,7 @@ def read_system(
     sheet: str | None = None,
     flows_sheet: str | None = None,
     encoding: str | None = None,
+    decimal: str | None = None,
     label: str = "",
 ) -> System:
     """Read regions' populations, births and deaths by age, and the migrants between them.
@@ -76,8 +80,10 @@ def read_system(
         The regions' polygons or points, for maps and gravity models, read as `read_panel` reads them.
     id
         The column of regions in any table that has none named ``region``.
-    sheet, flows_sheet, encoding
-        The sheets of the events and of the flows, and the encoding of text tables.
+    sheet, flows_sheet
+        The sheets of the events and of the flows.
+    encoding, decimal
+        As for `read_panel`.
     label
         What the data are. It leads every title.
 
@@ -88,14 +94,16 @@ def read_system(
     >>> read_system(events, pd.DataFrame({"origin": ["A"], "destination": "B", "age": 0, "migrants": 5}))
     System: 2 regions; ages 0 to 40+ in 40-year groups; 4,000 people; 5 moves
     """
-    table = Table.read(events, "the events", sheet, encoding)
+    table = Table.read(events, "the events", sheet, encoding=encoding, decimal=decimal)
     year = table.keep_year(None if launch is None else as_year(launch))
     launch = launch if year is None else year
     counts = _events(table, id)
     regions, ages, what = counts.index.unique("region"), counts.index.unique("age"), table.what
     moves = natives = None
     if flows is not None:
-        table = Table.read(flows, "the flows", sheet if flows_sheet is None else flows_sheet, encoding)
+        table = Table.read(
+            flows, "the flows", sheet if flows_sheet is None else flows_sheet, encoding=encoding, decimal=decimal
+        )
         table.keep_year(launch)
         moves = _flows(table, regions, ages, transitions, schedule is not None, birthplaces is not None)
         what = f"{what} with {table.what}"
@@ -105,7 +113,7 @@ def read_system(
             "(origin, destination, age, migrants)."
         )
     if birthplaces is not None:
-        table = Table.read(birthplaces, "the birthplaces", sheet, encoding)
+        table = Table.read(birthplaces, "the birthplaces", sheet, encoding=encoding, decimal=decimal)
         table.keep_year(launch)
         table.accept("region", id)
         table.require(["birth_region", "region", "age", "population"])
@@ -114,7 +122,11 @@ def read_system(
         what = f"{what} and {table.what}"
     if areas is None and (crs is not None or layer is not None):
         raise InputError("--crs and --layer describe the regions' shapes. Give those with --areas.")
-    geometry = None if areas is None else _geometry(areas, id, crs, layer, encoding)
+    geometry = (
+        None
+        if areas is None
+        else _geometry(areas, id, Options(crs=crs, layer=layer, encoding=encoding, decimal=decimal))
+    )
     build = partial(System, counts, launch=launch or 0, period=period, transitions=transitions, last_age=last_age)
     try:
         if schedule is not None:
@@ -124,12 +136,12 @@ def read_system(
         raise InputError(f"{what}: {error}") from None
 
 
-def read_changes(source: Source, system: System, encoding: str | None = None) -> dict[float, System]:
+def read_changes(source: Source, system: System, **text: str | None) -> dict[float, System]:
     """The systems that a table of factors makes of the launch rates, by the year they start.
 
     With a ``region`` column, a row holds for that region until its next one.
     """
-    table = Table.read(source, "the changes", encoding=encoding)
+    table = Table.read(source, "the changes", None, **text)
     names = [name for name in table.require(["year"], [*_FACTORS, "region"]) if name != "region"]
     if not names:
         raise InputError(f"{table.what} has no factors. Add one or more of the columns {listing(_FACTORS)}.")
@@ -147,9 +159,9 @@ def read_changes(source: Source, system: System, encoding: str | None = None) ->
     return changes
 
 
-def read_margins(source: Source, system: System, id: str | None = None, encoding: str | None = None) -> list[pd.Series]:
+def read_margins(source: Source, system: System, id: str | None = None, **text: str | None) -> list[pd.Series]:
     """Each region's departures, arrivals or both, of all ages, as margins for `balance`."""
-    table = Table.read(source, "the margins", encoding=encoding)
+    table = Table.read(source, "the margins", None, **text)
     table.accept("region", id)
     sides = {"out_migrants": "origin", "in_migrants": "destination"}
     if not (names := table.require(["region"], list(sides))):
@@ -225,18 +237,11 @@ def _merge_infants(counts: Counts, ages: pd.Index) -> Counts:
     return counts.rename(index={1: 0}, level="age").groupby(counts.index.names).sum()
 
 
-def _geometry(
-    source: PathLike | pd.DataFrame, id: str | None, crs: str | int | None, layer: str | None, encoding: str | None
-) -> gpd.GeoSeries:
-    what = "the areas" if isinstance(source, pd.DataFrame) else str(source)
-    frame = tidy(read_frame(source, layer=layer, encoding=encoding), what)
-    key = id if id is not None and (id.lower() in frame or "region" not in frame) else None
-    try:
-        # A panel must have counts, and these stand in for them while its shapes are read.
-        counted = frame.assign(pop1500=1, pop1501=1)
-        panel = read_panel(counted, id=key or ("region" if "region" in frame else None), crs=crs, launch=1501)
-    except InputError as error:
-        raise InputError(str(error).replace("the data", what, 1)) from None
-    if panel.geometry is None:
+def _geometry(source: PathLike | pd.DataFrame, id: str | None, options: Options) -> gpd.GeoSeries:
+    what = describe(source, "the areas")
+    frame = frame_in(source, what, options, None, options.layer)
+    key = (id and named(frame, id)) or named(frame, "region") or find_id(frame, what)
+    if (geometry := geometry_of(columns_in(frame, key, what, options), options)) is None:
         raise InputError(f"{what} has no geometry. Give a boundary file, or a table with lon and lat columns.")
-    return panel.geometry
+    with about(what):
+        return Space(geometry).geometry

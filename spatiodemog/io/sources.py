@@ -61,14 +61,14 @@ def read_sources(
         first, key = _columns_of(source, options), options.id or "id"
     else:
         what = describe(source, "the data")
-        frame = _frame(source, what, options, None, options.layer)
+        frame = frame_in(source, what, options, None, options.layer)
         key = find_id(frame, what) if options.id is None else column(frame, options.id, what, "--id")
-        first = _columns(frame, key, what, options)
+        first = columns_in(frame, key, what, options)
     joined = []
     for each in tables:
         what = describe(each, "the table")
-        frame = _frame(each, what, options, first.ids, None)
-        joined.append(_columns(frame, _table_key(frame, key, what, options), what, options))
+        frame = frame_in(each, what, options, first.ids, None)
+        joined.append(columns_in(frame, _table_key(frame, key, what, options), what, options))
     return first, joined
 
 
@@ -101,7 +101,8 @@ def join(found: Columns, table: Columns, drop_unmatched: bool) -> Columns:
     )
 
 
-def _frame(source: Source, what: str, options: Options, known: pd.Index | None, layer: str | None) -> pd.DataFrame:
+def frame_in(source: Source, what: str, options: Options, known: pd.Index | None, layer: str | None) -> pd.DataFrame:
+    """The source as a tidy frame in an ordinary layout. `known` are the ids that it will be joined to."""
     keep = filter(None, [options.id, options.table_id, options.parent, *options.groups])
     frame = read_frame(
         source, layer=layer, sheet=options.sheet, encoding=options.encoding, decimal=options.decimal, keep=keep
@@ -109,7 +110,7 @@ def _frame(source: Source, what: str, options: Options, known: pd.Index | None, 
     return ordinary(tidy(frame, what), what, options.level, known)
 
 
-def _columns(frame: pd.DataFrame, key: str, what: str, options: Options) -> Columns:
+def columns_in(frame: pd.DataFrame, key: str, what: str, options: Options) -> Columns:
     wanted = {"parent": options.parent or "parent", **{name.strip().lower(): name for name in options.groups}}
     wanted |= {name: name for name in ("name", *(name for pair in COORDINATES for name in pair))}
     labels = {label: own for label, name in wanted.items() if (own := named(frame, name)) is not None}

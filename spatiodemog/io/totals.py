@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from ..messages import InputError, listing
@@ -11,6 +13,8 @@ from .disk import PathLike
 from .files import describe, read_frame
 from .headers import COUNT, is_count
 from .layout import interpret, tidy
+
+_USUAL = r"county|state|region|district|province|.*(?:fips|code|geoid)"
 
 
 def read_totals(
@@ -27,7 +31,7 @@ def read_totals(
     Without a column of parents, the totals are those of the whole study area.
 
     The parents are in the column named by `parent` if the table has it, else in ``parent`` or ``id``, else in
-    the only column that is neither year nor count.
+    the only other column, or the only one named like ``county`` or ``code``.
 
     >>> table = pd.DataFrame({"county": ["A", "B"], "year": 2030, "population": [900, 400]})
     >>> read_totals(table).to_dict()
@@ -37,6 +41,7 @@ def read_totals(
     frame = tidy(read_frame(source, encoding=encoding, decimal=decimal, keep=[parent or ""]), what)
     others = [name for name in frame.columns if name != "year" and not is_count(name)]
     keys = [name for name in ((parent or "").lower(), "parent", "id") if name in others][:1] or others
+    keys = [name for name in keys if re.fullmatch(_USUAL, name)] or keys
     if len(keys) > 1:
         raise InputError(f"{what}: which of {listing(others)} holds the parents? Name that column 'parent'.")
     if not keys:

@@ -17,7 +17,8 @@ import pandas as pd
 
 from .. import cohorts
 from ..cohorts.evaluation import PAPER_THRESHOLDS, threshold_text
-from ..io.output import staged, write_csv
+from ..io.output import staged
+from ..io.tables import write_csv
 from ..messages import InputError, collecting
 from ..text_table import TextTable
 from . import lolonis_published as published

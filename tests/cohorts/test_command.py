@@ -46,7 +46,7 @@ def test_a_plain_table_without_places(run):
 
 def test_control_to_a_method_to_a_forecast_file_and_to_parents(run, files, towns):
     expected = sd.VossKale().fit(towns.totals).forecast(2030).population
-    run("forecast", "towns.parquet", "--to", 2030, "--out", "totals", "--no-plots")
+    run("forecast", "towns.parquet", "--to", 2030, "--method", "model1", "--out", "totals", "--no-plots")
     for control in ("model1", "totals/forecast.csv"):
         assert run(*files, "--control", control, "--no-plots").status == 0
         np.testing.assert_allclose(sums(), expected)

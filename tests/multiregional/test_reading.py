@@ -100,7 +100,7 @@ def first(table, **cells):
         (lambda e, f: (first(e, deaths=None), f), r"'deaths': missing for \(region r00, age 0\)"),
         (lambda e, f: (first(e, population="many"), f), "'population'.*r00 0.*'many'"),
         (lambda e, f: (first(e, age="all"), f), "cannot read 'all'"),
-        (lambda e, f: (first(e, region="Total"), f), "looks like a sum"),
+        (lambda e, f: (e, first(f, destination="Total")), "looks like a sum"),
         (lambda e, f: (e, None), "--flows"),
         (lambda e, f: (e, first(f, destination="Mars")), r"\(Mars\) given as destination"),
         (lambda e, f: (e, first(f, age=5)), r"\(5\) given as age"),

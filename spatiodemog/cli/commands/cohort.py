@@ -9,7 +9,9 @@ from typing import Annotated, Literal
 from cyclopts import Group, Parameter
 
 from ..app import app
-from ..options import OUTPUT, READING, Output, Reading
+from ..options import OUTPUT, AgeReading, Output
+
+_READING = AgeReading()
 
 
 @Parameter(name="*", group=Group("The table of ages or grades", sort_key=1))
@@ -55,7 +57,7 @@ def cohort(
     sweep: bool = False,
     candidates: str | None = None,
     ages: AgeTable = _AGE_TABLE,
-    reading: Reading = READING,
+    reading: AgeReading = _READING,
     output: Output = OUTPUT,
 ) -> None:
     """Forecast by age or grade, pooling small areas with their neighbours.

@@ -38,7 +38,9 @@ class Tables:
     flows_sheet: str | None = None
     """The sheet of the flows, if it differs."""
     encoding: str | None = None
-    """The encoding of text tables that are not UTF-8, such as cp1252."""
+    """The encoding of text tables that are neither Unicode nor Western European, such as cp1250."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where 1.234 or 1,234 could be read two ways."""
     label: str = ""
     """What the data are, such as "Simulated data". It leads every title."""
 

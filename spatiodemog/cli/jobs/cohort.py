@@ -18,12 +18,11 @@ from ...cohorts.panel import CohortPanel
 from ...io.cohort_tables import read_control, read_entrants
 from ...messages import InputError, listing
 from ...models.methods import model_named
-from ...panel import as_year
-from ..options import Output, Reading
+from ..inputs import reading_settings, source_named
+from ..options import AgeReading, Output
 from ..results import Results, writing
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
     from ..commands.cohort import AgeTable
@@ -53,7 +52,7 @@ def threshold_of(text: str) -> float | Literal["auto"]:
 
 
 def run(
-    source: str, to: float, model: SpatialFilter, extras: Extras, ages: AgeTable, reading: Reading, output: Output
+    source: str, to: float, model: SpatialFilter, extras: Extras, ages: AgeTable, reading: AgeReading, output: Output
 ) -> None:
     candidates = None
     if extras.candidates is not None:
@@ -64,7 +63,11 @@ def run(
         fit = CohortFit(model, panel, sweep.best if model.threshold == "auto" else model.threshold, sweep)
     else:
         fit = model.fit(panel)
-    entrants = None if extras.entrants is None else read_entrants(extras.entrants, reading.id, reading.encoding)
+    entrants = (
+        None
+        if extras.entrants is None
+        else read_entrants(extras.entrants, reading.id, encoding=reading.encoding, decimal=reading.decimal)
+    )
     result = fit.forecast(to, entrants)
     if extras.control is not None:
         result = _controlled(result, extras.control, reading)
@@ -89,23 +92,22 @@ def _number(text: str, option: str, example: str) -> float:
         raise InputError(f"Cannot read {text!r} in {option}. Write it like {example}.") from None
 
 
-def _load(source: str, ages: AgeTable, reading: Reading) -> CohortPanel:
-    options = asdict(reading) | asdict(ages)
+def _load(source: str, ages: AgeTable, reading: AgeReading) -> CohortPanel:
+    options = reading_settings(reading) | asdict(ages)
     options["open_ended"] = {"open": True, "closed": False}.get(options.pop("last_group"))
-    options["years"] = None if reading.years is None else map(as_year, reading.years.split(","))
-    options["launch"] = None if reading.launch is None else as_year(reading.launch)
-    built_in = source.lower() in ("michigan", "wisconsin")
-    panel = cohorts.read_cohorts(getattr(sd.datasets, source.lower())() if built_in else source, **options)
+    panel = cohorts.read_cohorts(source_named(source), **options)
     print(panel, end="\n\n")
     return panel
 
 
-def _controlled(result: CohortForecast, control: str, reading: Reading) -> CohortForecast:
+def _controlled(result: CohortForecast, control: str, reading: AgeReading) -> CohortForecast:
     """Text with a file ending names a table, and any other a method."""
     totals = result.panel.totals
     if Path(control).suffix:
         parent = None if totals.parent is None else str(totals.parent.name)
-        return result.control(*read_control(control, reading.id, parent, reading.encoding))
+        return result.control(
+            *read_control(control, reading.id, parent, encoding=reading.encoding, decimal=reading.decimal)
+        )
     method = model_named(control)
     try:
         forecast = method.fit(totals).forecast(result.years)
@@ -124,7 +126,9 @@ def _describe_input(results: Results, panel: CohortPanel) -> None:
         "Sexes": listing(panel.sexes) or "not given",
     }
     if panel._mapped is not panel.totals:
-        facts["Locations"] = f"given for only {len(panel._mapped):,} areas, which the filter and the maps use"
+        facts["Areas"] = (
+            f"{len(panel.totals):,}, of which {len(panel._mapped):,} have a location for the filter and maps"
+        )
     if panel.unmatched is not None:
         results.csv("unmatched", panel.unmatched.reset_index())
         facts["Records"] = "; ".join(f"{n:,} {fate.replace('_', ' ')}" for fate, n in panel.unmatched.sum().items())
@@ -132,7 +136,7 @@ def _describe_input(results: Results, panel: CohortPanel) -> None:
 
 
 def _write_forecast(results: Results, result: CohortForecast, entry: str) -> None:
-    results.csv("forecast", _compact(result.to_frame()))
+    results.csv("forecast", result.to_frame())
     results.report.section("Forecast")
     results.report.paragraph(
         f"Each cohort moves up through the groups at its area's past ratios. {entry} "
@@ -146,7 +150,7 @@ def _write_forecast(results: Results, result: CohortForecast, entry: str) -> Non
 
 
 def _write_fit(results: Results, fit: CohortFit) -> None:
-    results.csv("ratios", _compact(fit.ratios.reset_index()))
+    results.csv("ratios", fit.ratios.reset_index())
     limit = "" if fit.model.max_distance is None else f" within {fit.model.max_distance}"
     results.report.section("Ratios and filters")
     results.report.paragraph(
@@ -169,11 +173,6 @@ def _write_sweep(results: Results, sweep: Sweep) -> None:
         results.csv(f"sweep_{name}", table)
     results.table(sweep.summary())
     results.picture("sweep", lambda: cohorts.plot_sweep(sweep))
-
-
-def _compact(table: pd.DataFrame) -> pd.DataFrame:
-    """Labels as categories, so that the writer checks each once."""
-    return table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "category"))
 
 
 def _map(results: Results, panel: CohortPanel, name: str, draw: Callable[[], Figure]) -> None:

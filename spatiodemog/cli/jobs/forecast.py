@@ -75,7 +75,7 @@ def _adjusted(
 def _explain(fitted: Fit, result: Forecast, results: Results, output: Output) -> None:
     results.csv("audit", fitted.audit(result).reset_index())
     if isinstance(fitted, AutoFit):
-        results.report.section("How the forecast was made")
+        results.report.section("What auto combined")
         results.table(fitted.summary())
     if isinstance(fitted, OfficialFit):
         note(f"The counts are taken to date from {listing(f'{date:g}' for date in fitted.dates)}. See --census-date.")

@@ -50,7 +50,11 @@ def run(
         results.report.facts(text.facts(system))
         results.report.credit(text.RAYMER)
         system = _estimate(system, estimation, tables, results)
-        changes = read_changes(analyses.changes, system, tables.encoding) if analyses.changes else None
+        changes = (
+            read_changes(analyses.changes, system, encoding=tables.encoding, decimal=tables.decimal)
+            if analyses.changes
+            else None
+        )
         projection = system.project(analyses.to, changes)
         expectancy = _life_table(system, results)
         stable = _stable_or_none(system)
@@ -92,7 +96,7 @@ def _estimate(system: mr.System, estimation: Estimation, tables: Tables, results
         results.picture("schedule", lambda: mr.plot_schedule(ages))
         system = system.with_flows(schedule=ages.fitted)
     if estimation.margins:
-        margins = read_margins(estimation.margins, system, tables.id, tables.encoding)
+        margins = read_margins(estimation.margins, system, tables.id, encoding=tables.encoding, decimal=tables.decimal)
         try:
             system = system.with_flows(mr.balance(system.flows, *margins))
         except InputError as error:

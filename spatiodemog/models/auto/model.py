@@ -96,7 +96,7 @@ class AutoFit(Fit):
         notes = [f"Learned from {members.cases:,} cases in {periods}.", f"It draws on {listing(used, 12)}."]
         if not members.cases:
             notes = ["There is no past period to learn from, so the rule of thumb stands alone."]
-        return TextTable(self.panel._titled("what auto combined"), ["", ""], [overall, weights], notes)
+        return TextTable(self.panel._titled("what auto combined"), ["Part", "Value"], [overall, weights], notes)
 
     def _working(self) -> pd.DataFrame:
         rates = self._far.rates.assign(relative=_relative(self._far), overall=100 * self._level.long_run)

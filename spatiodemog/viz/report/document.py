@@ -42,6 +42,9 @@ class Report:
         self._add("paragraph", text)
 
     def facts(self, facts: dict[str, str]) -> None:
+        """Labelled facts. They join, and may correct, any that came just before."""
+        if self._blocks and self._blocks[-1][0] == "facts":
+            facts = self._blocks.pop()[1] | facts
         self._add("facts", facts)
 
     def credit(self, source: str) -> None:
