@@ -1,4 +1,4 @@
-"""The baselines of scale.py: the same work as a PySAL user would write it, with libpysal's quicker `Graph`.
+"""The baselines of scale.py: the same work as a PySAL user would write it, in the quicker of libpysal's two ways.
 
 python benchmarks/by_hand.py points.csv FOLDER
 """
@@ -12,19 +12,26 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import spreg
 from libpysal.graph import Graph
+from libpysal.weights import KNN, lag_spatial
+
+
+def nearest(layer: gpd.GeoDataFrame, k: int) -> KNN:
+    """`Graph.build_knn` is no quicker once spreg or esda has converted it."""
+    w = KNN.from_array(layer.get_coordinates().to_numpy(), k=k, silence_warnings=True)
+    w.transform = "r"
+    return w
 
 
 def model3(layer: gpd.GeoDataFrame) -> tuple[Any, pd.Series]:
     """spreg's fit of Model 3, with its intercept and spatial diagnostics, and the forecast for one step."""
-    import spreg
-
-    graph = Graph.build_knn(layer, k=7).transform("r")
+    w = nearest(layer, 7)
     previous = np.log(layer["pop2000"] / layer["pop1990"]).to_numpy()
     growth = np.log(layer["pop2010"] / layer["pop2000"]).to_numpy()
-    x = np.column_stack([previous, graph.lag(previous)])
-    fit = spreg.OLS(growth[:, None], x, w=graph.to_W(), nonspat_diag=False, spat_diag=True, moran=True)
-    ahead = np.column_stack([np.ones(len(x)), growth, graph.lag(growth)]) @ fit.betas.ravel()
+    x = np.column_stack([previous, lag_spatial(w, previous)])
+    fit = spreg.OLS(growth[:, None], x, w=w, nonspat_diag=False, spat_diag=True, moran=True)
+    ahead = np.column_stack([np.ones(len(x)), growth, lag_spatial(w, growth)]) @ fit.betas.ravel()
     return fit, layer["pop2010"] * np.exp(ahead)
 
 
@@ -33,7 +40,7 @@ def ranking(layer: gpd.GeoDataFrame, counts: list[int]) -> list[float]:
     import esda
 
     growth = np.log(layer["pop2010"] / layer["pop2000"]).to_numpy()
-    return [esda.Moran(growth, Graph.build_knn(layer, k=k).transform("r"), permutations=0).I for k in counts]
+    return [esda.Moran(growth, nearest(layer, k), permutations=0).I for k in counts]
 
 
 def queen(polygons: gpd.GeoSeries) -> int:

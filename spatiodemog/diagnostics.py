@@ -1,9 +1,8 @@
-"""Spatial autocorrelation: Moran's I of any variable, LISA through esda, and residual tests through spreg."""
+"""Spatial autocorrelation: Moran's I of any variable, LISA, and tests of residuals."""
 
 from __future__ import annotations
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,19 +10,13 @@ from scipy import sparse
 
 from .ids import aligned
 from .messages import InputError, counted
+from .parallel import progress
 from .weights.matrix import Weights
 
 CLUSTERS = ("high-high", "low-high", "low-low", "high-low")
 NOT_SIGNIFICANT, ISLAND = "not significant", "no neighbours"
 
 _TIE = 1e-9
-_LM_TESTS = {
-    "lm_error": "lme",
-    "lm_lag": "lml",
-    "robust_lm_error": "rlme",
-    "robust_lm_lag": "rlml",
-    "lm_sarma": "sarma",
-}
 
 
 def moran(values: pd.Series, weights: Weights) -> pd.Series:
@@ -39,11 +32,11 @@ def moran(values: pd.Series, weights: Weights) -> pd.Series:
     """
     z = checked_values(values, weights).to_numpy()
     z = z - z.mean()
-    n, links = len(z), weights.standardized().sparse
-    s0, s1, s2 = _sums(links)
+    n, links = len(z), weights._rows
+    s0, s1, s2 = weights._sums
     statistic, expected = n / s0 * (z @ (links @ z)) / (z @ z), -1 / (n - 1)
     # Cliff and Ord's variance, equal to esda's without the conversion to a libpysal object that dominates a ranking.
-    kurtosis = n * (z**4).sum() / (z @ z) ** 2
+    kurtosis = n * ((z * z) @ (z * z)) / (z @ z) ** 2
     moment = n * ((n * n - 3 * n + 3) * s1 - n * s2 + 3 * s0**2) - kurtosis * (
         (n * n - n) * s1 - 2 * n * s2 + 6 * s0**2
     )
@@ -61,46 +54,56 @@ def lisa(
     multiple tests. Below `alpha` an area is high-high, low-low, high-low or low-high (itself, then its
     neighbours); otherwise it is "not significant". An island is marked "no neighbours".
     """
-    import esda
-
     if permutations < 1 or not 0 < alpha < 1:
         raise InputError("LISA needs at least one permutation, and alpha between 0 and 1.")
-    data = checked_values(values, weights).to_numpy()
-    with np.errstate(invalid="ignore", divide="ignore"):
-        test = esda.Moran_Local(data, weights.to_w(), permutations=0)
-    p_values = _permutation_p(test.z, weights.standardized().sparse, permutations, seed)
-    cluster = np.where(p_values < alpha, np.array(CLUSTERS)[test.q - 1], NOT_SIGNIFICANT)
-    result = pd.DataFrame({"local_i": test.Is, "p_value": p_values, "cluster": cluster}, index=weights.ids)
+    z = checked_values(values, weights).to_numpy()
+    z = (z - z.mean()) / z.std()
+    around, n = weights._rows @ z, len(z)
+    p_values = _permutation_p(z, weights._rows.sorted_indices(), permutations, seed)
+    cluster = np.where(p_values < alpha, np.array(CLUSTERS)[quadrants(z, around)], NOT_SIGNIFICANT)
+    local = z * around * (n - 1) / n
+    result = pd.DataFrame({"local_i": local, "p_value": p_values, "cluster": cluster}, index=weights.ids)
     result.loc[weights.islands, ["local_i", "p_value", "cluster"]] = [np.nan, np.nan, ISLAND]
     return result
 
 
-def residual_tests(
-    y: np.ndarray, x: np.ndarray, residuals: np.ndarray, weights: Weights
-) -> dict[str, tuple[float, float]]:
-    """Moran's I and the Lagrange multiplier tests of least-squares residuals, each with its p-value.
+def quadrants(own: np.ndarray, around: np.ndarray) -> np.ndarray:
+    """Each area's place in `CLUSTERS`, from its centred value and its neighbours' mean."""
+    return np.where(around > 0, np.where(own > 0, 0, 1), np.where(own > 0, 3, 2))
 
-    ``spreg.OLS`` always adds an intercept, so its tests get the few attributes they read from stand-ins.
-    Its Durbin tests are left out: they are meaningless once a spatial lag is among the regressors.
+
+def residual_tests(y: np.ndarray, x: np.ndarray, u: np.ndarray, weights: Weights) -> dict[str, tuple[float, float]]:
+    """Moran's I and Anselin's Lagrange multiplier tests of the least-squares residuals `u`, each with its p-value.
+
+    The figures are spreg's. Its own functions multiply the weights matrix by itself to take a trace, which costs more
+    than all the rest of a fit; the trace is S1. They also insist on an intercept.
     """
-    import spreg
-
-    n, k = x.shape
-    u, y = residuals.reshape(-1, 1), y.reshape(-1, 1)
-    squares = float(residuals @ residuals)
-    fit = SimpleNamespace(
-        n=n, k=k, x=x, y=y, u=u, predy=y - u, utu=squares, sig2n=squares / n, xtxi=np.linalg.inv(x.T @ x)
-    )
-    links = sparse.csr_matrix(weights.standardized().sparse)
-    s0, s1, _ = _sums(links)
-    w = SimpleNamespace(n=n, sparse=links, s0=s0, s1=s1)
+    (n, k), w, (s0, trace, _) = x.shape, weights._rows, weights._sums
+    basis = np.linalg.qr(x)[0]
+    forward, backward, lagged_fit = w @ basis, w.T @ basis, w @ (y - u)
     with np.errstate(invalid="ignore", divide="ignore"):
-        overall = spreg.MoranRes(fit, w, z=True)
-        multipliers = spreg.LMtests(fit, w, tests=list(_LM_TESTS.values()))
-    found = {"moran_i": (overall.I, overall.p_norm)} | {
-        name: getattr(multipliers, code) for name, code in _LM_TESTS.items()
-    }
-    return {name: (np.asarray(value).item(), np.asarray(p).item()) for name, (value, p) in found.items()}
+        variance, crossed = u @ u / n, u @ (w @ u)
+        # Cliff and Ord's moments of I for residuals, with the symmetric part of W.
+        symmetric = (forward + backward) / 2
+        inner = basis.T @ symmetric
+        statistic, expected = crossed / (s0 * variance), -n * np.trace(inner) / (s0 * (n - k))
+        moment = trace + 2 * np.sum(inner**2) - 4 * np.sum(symmetric**2) - 2 * np.trace(inner) ** 2 / (n - k)
+        z = (statistic - expected) / np.sqrt(n * n / (s0**2 * (n - k) * (n - k + 2)) * moment)
+
+        error, lag = crossed / variance, (crossed + u @ lagged_fit) / variance
+        unexplained = lagged_fit - basis @ (basis.T @ lagged_fit)
+        beyond = unexplained @ unexplained / variance
+        information = beyond + trace
+        tests = {
+            "lm_error": error**2 / trace,
+            "lm_lag": lag**2 / information,
+            "robust_lm_error": (error - trace * lag / information) ** 2 / (trace * beyond / information),
+            "robust_lm_lag": (lag - error) ** 2 / beyond,
+        }
+    both = tests["robust_lm_lag"] + tests["lm_error"]
+    found = {"moran_i": (statistic, math.erfc(abs(z) / math.sqrt(2)))}
+    found |= {name: (value, math.erfc(math.sqrt(value / 2))) for name, value in tests.items()}
+    return found | {"lm_sarma": (both, math.exp(-both / 2))}
 
 
 def checked_values(values: pd.Series, weights: Weights) -> pd.Series:
@@ -122,19 +125,14 @@ def _permutation_p(z: np.ndarray, links: sparse.csr_array, permutations: int, se
     leaves it to rounding error, so that the clusters are the same on every machine and in the explorer.
     """
     n, counts = len(z), np.diff(links.indptr)
-    rows = np.repeat(np.arange(n), counts)
+    rows = np.repeat(np.arange(n, dtype=links.indices.dtype), counts)
     place, real = np.arange(links.nnz) - links.indptr[rows], links @ z
-    random = np.random.RandomState(seed)
+    random, shuffled = np.random.RandomState(seed), links.copy()
     above, below = np.zeros(n), np.zeros(n)
-    for _ in range(permutations):
-        drawn = random.permutation(n - 1)[place]
-        excess = np.bincount(rows, links.data * z[drawn + (drawn >= rows)], n) - real
+    for _ in progress(range(permutations), "Permuting"):
+        drawn = random.permutation(n - 1)[: counts.max()].astype(links.indices.dtype)[place]
+        shuffled.indices = drawn + (drawn >= rows)
+        excess = shuffled @ z - real
         above += excess >= -_TIE
         below += excess <= _TIE
     return (np.minimum(above, below) + 1) / (permutations + 1)
-
-
-def _sums(links: sparse.csr_array) -> tuple[float, float, float]:
-    """The sums of weights known as S0, S1 and S2."""
-    both = links + links.T
-    return float(links.sum()), float(both.power(2).sum() / 2), float(np.square(both.sum(axis=1)).sum())

@@ -8,6 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .messages import InputError, counted, listing, note
 
@@ -48,12 +50,32 @@ def filled_ids(values: Iterable[object], what: str) -> pd.Index:
 def unique_ids(values: Iterable[object], what: str) -> pd.Index:
     """The values as ids, refusing blanks and repeats."""
     ids = filled_ids(values, what)
-    if ids.has_duplicates:
+    if repeats(ids):
         raise InputError(
             f"{what}: duplicate rows for {counted(sorted(ids[ids.duplicated()].unique()), 'id')}. "
             "Merge the rows, or choose an id column that is unique."
         )
     return ids
+
+
+def repeats(ids: pd.Index) -> bool:
+    """Whether any id comes twice. Like `in_order` and `positions`, it makes no Python object for each id."""
+    return not in_order(ids) and pc.count_distinct(_arrow(ids)).as_py() < len(ids)
+
+
+def in_order(ids: pd.Index) -> bool:
+    """Whether each id is after the one before."""
+    text = _arrow(ids)
+    return len(ids) < 2 or pc.all(pc.less(text[:-1], text[1:])).as_py()
+
+
+def positions(ids: pd.Index, within: pd.Index) -> np.ndarray:
+    """The place of each id in `within`, or −1."""
+    return pc.index_in(_arrow(ids), _arrow(within)).fill_null(-1).to_numpy()
+
+
+def _arrow(ids: pd.Index) -> pa.Array:
+    return pa.array(ids, pa.large_string())
 
 
 def respell(ids: pd.Index, reference: pd.Index, what: str | None) -> pd.Index:
@@ -62,8 +84,7 @@ def respell(ids: pd.Index, reference: pd.Index, what: str | None) -> pd.Index:
     Spreadsheets drop leading zeros and add ``.0``; weights files cannot hold spaces; US downloads wrap a GEOID
     as ``0500000US06037`` or ``G0600370``. `what` names the ids in the warning; without it there is none.
     """
-    strays, wanted = ids.difference(reference), reference.difference(ids)
-    if strays.empty or wanted.empty:
+    if ids.empty or reference.empty or (positions(ids, reference) >= 0).all() or (positions(reference, ids) >= 0).all():
         return ids
     ours, theirs = _by_plain_form(reference.unique()), _by_plain_form(ids.unique())
     changes = {theirs[key]: ours[key] for key in sorted(theirs.keys() & ours.keys()) if theirs[key] != ours[key]}
@@ -88,9 +109,10 @@ def _plain_form(id: str) -> str:
 
 def unmatched(ids: pd.Index, reference: pd.Index, what: str, other: str) -> str:
     """The ids that only one side has, listed both ways; empty if there are none."""
-    if ids.equals(reference):
-        return ""
-    sides = [(ids.difference(reference), what, other), (reference.difference(ids), other, what)]
+    sides = [
+        (own[positions(own, others) < 0].unique().sort_values(), here, there)
+        for own, others, here, there in ((ids, reference, what, other), (reference, ids, other, what))
+    ]
     return "; ".join(f"{counted(only, 'id')} in {here} but not in {there}" for only, here, there in sides if len(only))
 
 
@@ -106,9 +128,12 @@ def aligned(values: Labelled, ids: pd.Index, what: str, other: str = "the panel"
         raise InputError(f"{what} must be a pandas Series or DataFrame indexed by area id.")
     if values.index.equals(ids):
         return values.set_axis(ids).copy()
-    own = respell(unique_ids(values.index, what), ids, what)
-    require_same(own, ids, what, other)
-    return values.set_axis(own).reindex(ids)
+    own = unique_ids(values.index, what)
+    if len(own) != len(ids) or ((rows := positions(ids, own)) < 0).any():
+        own = respell(own, ids, what)
+        require_same(own, ids, what, other)
+        rows = positions(ids, own)
+    return values.iloc[rows].set_axis(ids)
 
 
 def some_areas(given: pd.Series | float | None, ids: pd.Index, what: str, least: float = 0) -> pd.Series:

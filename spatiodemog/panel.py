@@ -9,10 +9,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .ids import aligned, as_text, unique_ids
+from .ids import aligned, as_text, in_order, positions, unique_ids
 from .messages import InputError, counted, fault, listing, note
 from .space import Space
-from .trends import filled
+from .trends import filled, log_growth
 
 WHOLE_AREA = "all"
 MAX_AREAS = 30_000_000
@@ -142,7 +142,7 @@ class Panel:
     def subset(self, ids: Iterable[object] | None = None, years: Iterable[float] | None = None) -> Panel:
         """Some of the areas, some of the censuses, or both."""
         rows = self.ids if ids is None else as_text(ids if isinstance(ids, pd.Index) else list(ids)).unique()
-        if len(unknown := rows.difference(self.ids)):
+        if len(unknown := rows[(places := positions(rows, self.ids)) < 0]):
             raise InputError(f"The panel does not hold {counted(unknown, 'id')}. Choose from panel.ids.")
         columns = list(self.years) if years is None else chosen_years(self.years, years)
         if rows.empty or len(columns) < 2:
@@ -151,7 +151,8 @@ class Panel:
         part._population = self._population[columns]
         if len(rows) == len(self):
             return part
-        keep = self.ids.isin(rows)
+        keep = np.zeros(len(self), dtype=bool)
+        keep[places] = True
         part._population, part._groups = part._population[keep], self._groups[keep]
         part._parent, part._names = (None if text is None else text[keep] for text in (self._parent, self._names))
         part._covariates = {name: values[keep] for name, values in self._covariates.items()}
@@ -164,8 +165,7 @@ class Panel:
         By default `end` is the last census and `start` the one before `end`.
         """
         start, end = self._period(start, end)
-        first, last = (self._population[year].where(self._population[year] > 0) for year in (start, end))
-        return np.log(last / first).rename(f"growth {start}-{end}")
+        return pd.Series(log_growth(self._population, start, end), index=self.ids, name=f"growth {start}-{end}")
 
     def covariate(self, name: str, year: float) -> pd.Series:
         """A covariate as known in `year`: its value then or, with a warning, its latest earlier value.
@@ -321,7 +321,8 @@ def _checked_counts(population: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"Counts are needed for at least two years (found: {found}). Add another census.")
     if len(population) > MAX_AREAS:
         raise InputError(f"There are {len(population):,} areas, and the limit is {MAX_AREAS:,}. Split the study area.")
-    given = population.set_axis(unique_ids(population.index, "The counts")).sort_index()
+    given = population.set_axis(unique_ids(population.index, "The counts"))
+    given = given if in_order(given.index) else given.iloc[given.index.argsort()]
     counts = _as_numbers(given)
     if (text := given.notna().sum(axis=1) > np.isfinite(counts).sum(axis=1)).any():
         fault(f"A count is not a number for {counted(counts.index[text])}. Correct it, or use read_panel on the table.")

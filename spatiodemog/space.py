@@ -66,11 +66,16 @@ class Space:
     def centres(self) -> np.ndarray:
         """Centroids in metres: (x, y) in the plane, or (x, y, z) on a sphere."""
         if not self.on_globe:
-            return shapely.get_coordinates(shapely.centroid(self.geometry.to_numpy())) * self._unit
-        shapes, meridians = self._equal_area
-        x, y = shapely.get_coordinates(shapely.centroid(shapes)).T
-        lon, lat = _SINUSOIDAL(x, y, inverse=True)
-        lon, lat = np.radians(np.asarray(lon) + meridians), np.radians(lat)
+            shapes = self.geometry.to_numpy()
+            return shapely.get_coordinates(shapes if self.is_points else shapely.centroid(shapes)) * self._unit
+        if self.is_points:
+            to_degrees = pyproj.Transformer.from_crs(self.geometry.crs, 4326, always_xy=True)
+            lon, lat = np.radians(to_degrees.transform(*shapely.get_coordinates(self.geometry.to_numpy()).T))
+        else:
+            shapes, meridians = self._equal_area
+            x, y = shapely.get_coordinates(shapely.centroid(shapes)).T
+            lon, lat = _SINUSOIDAL(x, y, inverse=True)
+            lon, lat = np.radians(np.asarray(lon) + meridians), np.radians(lat)
         return EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     @cached_property

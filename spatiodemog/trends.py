@@ -28,6 +28,12 @@ def filled(counts: pd.DataFrame) -> pd.DataFrame:
     return counts.astype(float).fillna(between.fillna(before).fillna(after).fillna(0.0))
 
 
+def log_growth(counts: pd.DataFrame, start: float, end: float) -> np.ndarray:
+    """Missing where a count is missing or zero."""
+    first, last = counts[start].to_numpy(), counts[end].to_numpy()
+    return np.log(np.divide(last, first, out=np.full(len(last), np.nan), where=(first > 0) & (last > 0)))
+
+
 def nearest_year(years: Sequence[float], wanted: float) -> float:
     """The year nearest to `wanted`; of two, the earlier.
 

@@ -29,7 +29,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"Error: {error}. Check the path, your permissions and the free space.", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("Error: out of memory. Use fewer areas, neighbours or years.", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
+        print("Stopped. Earlier output is unchanged.", file=sys.stderr)
         return 130
     for message in run.notes():
         print(f"Note: {message}", file=sys.stderr)

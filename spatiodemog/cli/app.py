@@ -14,4 +14,5 @@ app = App(
     group_arguments=Group("Arguments", sort_key=-1),
     group_parameters=Group("Options", sort_key=0),
     help_format="plaintext",
+    suppress_keyboard_interrupt=False,
 )

@@ -88,7 +88,8 @@ class Results:
         self.csv("diagnostics", diagnostic_rows(every))
         tables = [sd.summary(group) for group in (fits, comparisons) if group]
         self.shown += tables
-        self.report.regressions(fits, tables)
+        if not self._output.no_plots:
+            self.report.regressions(fits, tables)
         self.text("summary.md", "\n".join(table.to_markdown() for table in tables))
         self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
         residuals, last = residual_rows(fits), fits[-1]

@@ -51,7 +51,8 @@ def numbers(cells: pd.Series) -> pd.Series:
     rest = rest[~matches(rest, MISSING)]
     unsure = rest[matches(rest, _groups(","))]
     if values.max() < 1000 and not pd.api.types.is_numeric_dtype(cells):
-        typed = cells[cells.map(lambda cell: isinstance(cell, str) and "." in cell).astype(bool)].astype(str)
+        typed = _text_cells(cells)
+        typed = typed[typed.str.contains(".", regex=False, na=False)]
         unsure = pd.concat([unsure, typed]) if len(typed) and matches(typed, _groups(".")).all() else unsure
     if len(unsure):
         fault(
@@ -80,11 +81,15 @@ def without_separators(
     names = [str(name).strip().lower() for name in frame.columns]
     texts = {place: _numeric_text(frame.iloc[:, place]) for place, name in enumerate(names) if name not in keep}
     texts = {place: text for place, text in texts.items() if len(text)}
-    shown = {place: {mark for mark in ".," if _shows(text, mark)} for place, text in texts.items()}
+    plain = {place for place, text in texts.items() if matches(text, _PLAIN).all()}
+    shown = {
+        place: {mark for mark in ("." if place in plain else ".,") if _shows(text, mark)}
+        for place, text in texts.items()
+    }
     in_file, frame = set().union(*shown.values()), frame.copy(deep=False)
     for place, text in texts.items():
         mark = decimal or _mark(text, shown[place], in_file, delimiter, is_count(names[place]))
-        if mark is None or (mark == "." and decimal is None and matches(text, _PLAIN).all()):
+        if mark is None or (mark == "." and decimal is None and place in plain):
             continue
         values = _parsed(text, mark).dropna()
         if mark == "," and decimal is None and not in_file and matches(text, _groups(".")).any():
@@ -101,15 +106,21 @@ def without_separators(
     return frame
 
 
+def _text_cells(cells: pd.Series) -> pd.Series:
+    """The cells that hold text, as against a workbook's numbers."""
+    if isinstance(cells.dtype, pd.StringDtype):
+        return cells
+    return cells[np.array([isinstance(cell, str) for cell in cells], dtype=bool)].astype(str).str.strip()
+
+
 def _numeric_text(cells: pd.Series) -> pd.Series:
     """The cells that are text and look like numbers, by position; none if they are all bare digits."""
     if not (pd.api.types.is_string_dtype(cells) or cells.dtype == object):
         return pd.Series(dtype=str)
-    text = cells.reset_index(drop=True)
-    if text.dtype == object:
-        text = text[text.map(lambda cell: isinstance(cell, str)).astype(bool)].astype(str).str.strip()
-    numeric = matches(text, NUMERIC)
-    return text[numeric] if (numeric & ~matches(text, r"-?\d+")).any() else text[:0]
+    text = _text_cells(cells.reset_index(drop=True))
+    if pc.all(pc.utf8_is_decimal(pa.array(text, pa.large_string(), from_pandas=True))).as_py() is not False:
+        return text[:0]
+    return text[matches(text, NUMERIC)]
 
 
 def _groups(mark: str) -> str:

@@ -97,6 +97,8 @@ def _unescaped(table: pd.DataFrame) -> pd.DataFrame:
     """Text without the guards that keep a spreadsheet from changing it: ``="06037"`` and ``'=name``."""
     for place in range(table.shape[1]):
         cells = table.iloc[:, place]
+        if isinstance(cells.dtype, pd.StringDtype) and not cells.str.startswith(("=", "'")).any():
+            continue
         if (guarded := matches(cells, r"""(?s)=".*"|'[=+@-].*""")).any():
             bare = cells.str.replace(r"""(?s)^="(.*)"$|^'(.*)""", lambda found: found[1] or found[2], regex=True)
             table.isetitem(place, cells.mask(guarded, bare))

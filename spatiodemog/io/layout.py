@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..dates import as_date
-from ..ids import as_text
+from ..ids import as_text, positions, repeats
 from ..messages import InputError, counted, fault, listing, note
 from ..panel import as_year
 from .cells import floats, matches, numbers
@@ -49,7 +49,7 @@ class Columns:
 
     def on(self, ids: pd.Index, own: pd.Index | None = None) -> Columns:
         """The rows for `ids`, missing where there is none. `own` respells the present ids first."""
-        rows = (self.ids if own is None else own).get_indexer(ids)
+        rows = positions(ids, self.ids if own is None else own)
 
         def moved(values: pd.Series) -> pd.Series:
             return values.reset_index(drop=True).reindex(rows).set_axis(ids)
@@ -125,7 +125,7 @@ def interpret(
     ids, headers = as_text(frame[id]).rename("id"), list(frame.columns)
     date = next((name for name in ("year", "date", "census year", "time") if name in others), None)
     undated = _undated_counts([name for name in others if name != date])
-    if date is not None and (undated or ids.has_duplicates):
+    if date is not None and (undated or repeats(ids)):
         years = _years(frame[date], ids, what)
         read = {name: Meaning(COUNT if name in undated[:1] else name) for name in others if name != date}
         counts = undated[:1]
@@ -135,13 +135,15 @@ def interpret(
 
     keep = np.ones(len(frame), dtype=bool) if future else without_sums(frame, ids, counts, years, what)
     if (blank := keep & (ids == "")).any():
-        rows = counted(np.flatnonzero(blank) + 1, "data row")
-        fault(f"{what}, column {id!r}: no id in {rows}. Fill it in, or delete the row.")
+        lines = counted(np.flatnonzero(blank) + 1, "data row")
+        fault(f"{what}, column {id!r}: no id in {lines}. Fill it in, or delete the row.")
     if (damaged := matches(ids, r"\d([.,]\d+)?E\+\d\d")).any():
         fault(f"{what}: a spreadsheet has rounded the ids, such as {ids[damaged][0]}. Export them again, as text.")
     keep &= ~blank & (True if years is None else years.notna())
     keys = ids if years is None else pd.MultiIndex.from_arrays([ids, years.map(_whole)], names=["id", "year"])
-    frame, keys = one_row_each(frame[keep], keys[keep], counts, labels, f"{what}, column {id!r}", sum_parts)
+    # Sorted once here, the ids are quick to check, and the panel finds every column in its order.
+    rows = np.flatnonzero(keep) if years is not None else (order := keys.argsort(kind="stable"))[keep[order]]
+    frame, keys = one_row_each(frame.iloc[rows], keys[rows], counts, labels, f"{what}, column {id!r}", sum_parts)
     frame = frame.set_axis(keys)
 
     areas = frame if years is None else _once_per_area(frame[[*labels, *filter(None, [shape])]], what)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..ids import as_text
+from ..ids import as_text, repeats
 from ..messages import counted, fault, listing, note
 from .cells import floats, numbers
 
@@ -46,9 +46,9 @@ def one_row_each(
 
     Shapes are united. Counts are added if `add`; otherwise the rows must be parts of a layer that repeat them.
     """
-    again = keys.duplicated(keep=False)
-    if not again.any():
+    if not (keys.has_duplicates if keys.nlevels > 1 else repeats(keys)):
         return frame, keys
+    again = keys.duplicated(keep=False)
     codes = pd.Series(pd.factorize(keys)[0], index=frame.index)
     parts, owner = frame[again], codes[again]
     named = [" in ".join(map(str, key)) if isinstance(key, tuple) else key for key in keys[again].unique()]

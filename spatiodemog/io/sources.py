@@ -10,7 +10,7 @@ from typing import TypeAlias
 import pandas as pd
 import pyproj
 
-from ..ids import as_text, respell, unmatched
+from ..ids import as_text, positions, respell, unmatched
 from ..messages import InputError, fault, listing, note
 from ..panel import Panel, as_year
 from .cells import floats
@@ -76,7 +76,7 @@ def join(found: Columns, table: Columns, drop_unmatched: bool) -> Columns:
     """`found` with the table's columns added. A table of covariates alone need not cover every area."""
     ids = respell(table.ids, found.ids, table.what)
     if strays := unmatched(ids, found.ids, table.what, found.what):
-        if not ids.isin(found.ids).any():
+        if (positions(ids, found.ids) < 0).all():
             raise InputError(f"No id matches: {strays}. Name the columns that do with --id and --table-id.")
         if table.years() and not drop_unmatched:
             fault(f"Unmatched ids: {strays}. Correct them, or go on without them with --drop-unmatched.")

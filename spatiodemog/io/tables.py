@@ -8,14 +8,17 @@ import re
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ..ids import positions
 from ..messages import InputError
 
 _SHEET_ROWS = 1_048_575
+_FORMULA = r"[=+@\t\r-]"
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -25,11 +28,10 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         if pd.api.types.is_numeric_dtype(values):
             columns[str(place)] = pa.array(values, from_pandas=True)
             continue
-        codes, texts = pd.factorize(values)
-        text = pa.array(texts.astype(str), pa.large_string())
+        text = pa.array(values.astype("string[pyarrow]"), pa.large_string())
         if pc.any(pc.match_substring_regex(text, r'[",\r\n]')).as_py():
             quoting = "needed"
-        columns[str(place)] = _inert(text).take(pa.array(codes, mask=codes < 0))
+        columns[str(place)] = _inert(text)
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(_inert(pa.array(map(str, table.columns))).to_pylist())
     with path.open("wb") as file:
@@ -66,12 +68,21 @@ def write_xlsx(table: pd.DataFrame, path: Path) -> None:
 
 def write_layer(table: pd.DataFrame, geometry: gpd.GeoSeries, path: Path) -> None:
     """Write a GeoPackage or GeoParquet file, giving each row the shape of its ``id``."""
-    layer = gpd.GeoDataFrame(table, geometry=geometry.reindex(table["id"]).set_axis(table.index))
+    ids = pd.Index(table["id"], dtype=str)
+    rows = np.arange(len(ids)) if ids.equals(geometry.index) else positions(ids, geometry.index)
+    layer = gpd.GeoDataFrame(table, geometry=geometry.array.take(rows, allow_fill=True))
     if path.suffix == ".parquet":
         layer.to_parquet(path, index=False)
     else:
         # A user's column named fid or geom must not be taken for the format's own.
-        layer.to_file(path, layer=path.stem, index=False, FID=_free("fid", table), GEOMETRY_NAME=_free("geom", table))
+        layer.to_file(
+            path,
+            layer=path.stem,
+            index=False,
+            use_arrow=True,
+            FID=_free("fid", table),
+            GEOMETRY_NAME=_free("geom", table),
+        )
 
 
 def _free(name: str, table: pd.DataFrame) -> str:
@@ -79,5 +90,7 @@ def _free(name: str, table: pd.DataFrame) -> str:
 
 
 def _inert(text: pa.Array) -> pa.Array:
-    guarded = pc.replace_substring_regex(text, r"^([=+@\t\r-])", r"'\1")
+    if not pc.any(pc.match_substring_regex(text, f"^{_FORMULA}")).as_py():
+        return text
+    guarded = pc.replace_substring_regex(text, f"^({_FORMULA})", r"'\1")
     return pc.if_else(pc.match_substring_regex(text, r"^[+-]\d+$"), text, guarded)

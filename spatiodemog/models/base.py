@@ -140,6 +140,8 @@ class Fit(ABC):
     def _gap_notes(self) -> pd.Series:
         gaps = self.panel._population.isna()
         texts = pd.Series("", index=gaps.index)
+        if not gaps.to_numpy().any():
+            return texts
         for pattern, rows in gaps[gaps.any(axis=1)].groupby(list(gaps)):
             years = listing((as_year(year) for year in gaps.columns[list(pattern)]), 4)
             texts[rows.index] = (

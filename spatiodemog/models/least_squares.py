@@ -1,28 +1,50 @@
-"""Least squares through statsmodels, with named collinearity and backward elimination."""
+"""Least squares, with named collinearity and backward elimination."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 
 from ..messages import InputError, listing
 
 _SINGULAR = 1e-9
 
 
-def estimate(y: pd.Series, x: pd.DataFrame, robust: bool) -> Any:
-    """statsmodels' result. Robust standard errors are White's with the n / (n − k) correction (HC1)."""
-    from statsmodels.regression.linear_model import OLS
+@dataclass(frozen=True)
+class Estimates:
+    coefficients: pd.DataFrame
+    fitted: pd.Series
+    log_likelihood: float
 
-    if len(x) <= x.shape[1]:
-        raise InputError(
-            f"{len(x)} areas are too few to estimate {x.shape[1]} coefficients. Use fewer covariates, or model1."
-        )
-    _require_independent(x)
-    return OLS(y, x).fit(method="qr", cov_type="HC1" if robust else "nonrobust", use_t=True)
+
+def estimate(y: pd.Series, x: pd.DataFrame, robust: bool) -> Estimates:
+    """Robust standard errors are White's with the n / (n − k) correction (HC1).
+
+    The figures are statsmodels', whose import alone takes longer than reading and fitting 300,000 areas.
+    """
+    (n, k), columns = x.shape, x.to_numpy()
+    if n <= k:
+        raise InputError(f"{n} areas are too few to estimate {k} coefficients. Use fewer covariates, or model1.")
+    # The triangle of the QR decomposition of [x y] holds all that least squares needs.
+    triangle = np.asarray(np.linalg.qr(np.column_stack([columns, y]), mode="r"))
+    _require_independent(triangle[:k, :k], x.columns)
+    inverse = np.linalg.inv(triangle[:k, :k])
+    estimates = inverse @ triangle[:k, k]
+    fitted = columns @ estimates
+    residuals = y.to_numpy() - fitted
+    variances = np.square(inverse).sum(axis=1) * (residuals @ residuals)
+    if robust:
+        variances = n * np.square(residuals) @ np.square(columns @ (inverse @ inverse.T))
+    errors = np.sqrt(variances / (n - k))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p_values = 2 * stdtr(n - k, -np.abs(estimates / errors))
+        likelihood = -n / 2 * (np.log(2 * np.pi * (residuals @ residuals) / n) + 1)
+    table = coefficient_table(*(pd.Series(values, index=x.columns) for values in (estimates, errors, p_values)))
+    return Estimates(table, pd.Series(fitted, index=y.index, name="fitted"), float(likelihood))
 
 
 def coefficient_table(estimates: pd.Series, errors: pd.Series, p_values: pd.Series) -> pd.DataFrame:
@@ -46,23 +68,23 @@ def eliminate(
     """
     dropped: dict[str, float] = {}
     while len(left := sorted(term for term in candidates if term not in dropped)) > least:
-        result = estimate(y, x.drop(columns=list(dropped)), robust)
+        result = estimate(y, x.drop(columns=list(dropped)), robust).coefficients
         # Small p-values underflow to zero and tie; t statistics do not.
-        weakest = result.tvalues[left].abs().idxmin()
-        if len(left) <= most and result.pvalues[weakest] < alpha:
+        weakest = (result["estimate"] / result["std_error"])[left].abs().idxmin()
+        if len(left) <= most and result["p_value"][weakest] < alpha:
             break
-        dropped[weakest] = float(result.pvalues[weakest])
+        dropped[weakest] = float(result["p_value"][weakest])
     return dropped
 
 
-def _require_independent(x: pd.DataFrame) -> None:
-    lengths = np.linalg.norm(x, axis=0)
+def _require_independent(triangle: np.ndarray, terms: pd.Index) -> None:
+    lengths = np.linalg.norm(triangle, axis=0)
     if (lengths == 0).any():
-        raise InputError(f"{listing(x.columns[lengths == 0])} is zero in every area. Leave it out.")
-    _, sizes, directions = np.linalg.svd(np.linalg.qr(x.to_numpy() / lengths, mode="r"))
+        raise InputError(f"{listing(terms[lengths == 0])} is zero in every area. Leave it out.")
+    _, sizes, directions = np.linalg.svd(triangle / lengths)
     involved = (np.abs(directions[sizes < _SINGULAR * sizes[0]]) > 1e-6).any(axis=0)
     if involved.any():
         raise InputError(
-            f"The columns {listing(x.columns[involved], 20)} are collinear: one is an exact combination of the "
+            f"The columns {listing(terms[involved], 20)} are collinear: one is an exact combination of the "
             "others. Leave a covariate out or, if every area neighbours all others, use fewer neighbours."
         )

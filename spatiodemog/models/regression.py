@@ -15,7 +15,7 @@ from ..panel import Panel
 from ..text_table import TextTable
 from ..weights.matrix import Weights, weights_for
 from .base import Fit, Projection
-from .least_squares import coefficient_table, estimate
+from .least_squares import estimate
 from .same_period import SamePeriodFit, fit_same_period
 from .summary import summary
 from .terms import reasons_text, regressors, usable
@@ -62,13 +62,10 @@ class RegressionFit(Fit):
         super().__init__(model, panel)
         result = estimate(y, x, model.robust)
         self.sample, self.observed, self.regressors = sample, y, x
-        self.coefficients = coefficient_table(result.params, result.bse, result.pvalues)
-        self.fitted = result.fittedvalues.rename("fitted")
-        self.residuals = result.resid.rename("residual")
+        self.coefficients, self.fitted = result.coefficients, result.fitted
+        self.residuals = (y - result.fitted).rename("residual")
         self.eliminated = pd.Series(eliminated, dtype=float, name="p_value").rename_axis("term")
-        self._model_weights = weights
-        with np.errstate(divide="ignore"):
-            self._log_likelihood = float(result.llf)
+        self._model_weights, self._log_likelihood = weights, result.log_likelihood
 
     @property
     def title(self) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from ..diagnostics import CLUSTERS, moran
+from ..diagnostics import CLUSTERS, moran, quadrants
 from ..evaluation.results import Backtest
 from ..panel import Panel
 from ..weights.matrix import Weights, among_known
@@ -27,7 +27,7 @@ def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Wei
     own, around = z.drop(weights.islands), weights.lag(z).drop(weights.islands)
 
     figure, ax = plt.subplots(figsize=(6.4, 5.2), layout=padded_layout())
-    quadrant = np.where(around > 0, np.where(own > 0, 0, 1), np.where(own > 0, 3, 2))
+    quadrant = quadrants(own.to_numpy(), around.to_numpy())
     for place, (kind, x, y) in enumerate(
         zip(CLUSTERS, (0.99, 0.01, 0.01, 0.99), (0.98, 0.98, 0.02, 0.02), strict=True)
     ):

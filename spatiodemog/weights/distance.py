@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..messages import InputError, counted, note
+from ..parallel import progress
 from ..space import Space
 from .links import both_ways, require_room
 
@@ -19,7 +20,7 @@ KERNELS = ("triangular", "parabolic", "bisquare", "gaussian")
 # Distances that agree to a hundredth of a millimetre are ties; rounding error in centroids is far smaller.
 _DECIMALS = 5
 TIE = 10.0**-_DECIMALS
-_SAMPLE = 20_000
+_SAMPLE, _CHUNK = 20_000, 500_000
 
 
 def nearest(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -38,22 +39,27 @@ def nearest(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _search(space: Space, k: int) -> tuple[np.ndarray, np.ndarray]:
     centres, n = space.centres, len(space.geometry)
-    tree = KDTree(centres)
-    others, lengths = np.empty((n, k), dtype=np.intp), np.empty((n, k))
-    # A row is settled once the search has gone past the distance of its k-th neighbour.
-    pending, reach = np.arange(n), k + 2
+    tree = KDTree(centres, balanced_tree=False, compact_nodes=False)
+    others, lengths = np.empty((n, k), dtype=np.int32), np.empty((n, k))
+    # A row is settled once the search has gone past the distance of its k-th neighbour. Rows are taken in the
+    # tree's order, in which one search leaves in the processor's cache what the next needs.
+    pending, reach = tree.indices, k + 2
     while len(pending):
         reach = min(reach, n)
         unsettled = []
-        for rows in np.array_split(pending, 1 + len(pending) * reach // 1_000_000):
-            found, index = tree.query(centres[rows], k=reach)
+        for rows in progress(np.array_split(pending, 1 + len(pending) * reach // _CHUNK), "Finding neighbours"):
+            found, index = tree.query(centres[rows], k=reach, workers=-1 if n > _SAMPLE else 1)
             rounded = found.round(_DECIMALS)
-            unsettled.append(rows[(rounded[:, k] == rounded[:, -1]) & (reach < n)])
-            rounded[index == rows[:, None]] = np.inf
-            best = np.lexsort((index, rounded))[:, :k]
-            others[rows], lengths[rows] = (np.take_along_axis(index, best, 1), np.take_along_axis(found, best, 1))
+            tied = np.flatnonzero((rounded[:, 1:] == rounded[:, :-1]).any(axis=1))
+            rounded = rounded[tied]
+            unsettled.append(rows[tied][(rounded[:, k] == rounded[:, -1]) & (reach < n)])
+            # The area itself goes first. If a crowd on its spot has pushed it out, the row is unsettled anyway.
+            rounded[index[tied] == rows[tied, None]] = -1
+            order = np.lexsort((index[tied], rounded))
+            found[tied], index[tied] = (np.take_along_axis(each[tied], order, 1) for each in (found, index))
+            others[rows], lengths[rows] = index[:, 1 : k + 1], space.ground_distance(found[:, 1 : k + 1])
         pending, reach = np.concatenate(unsettled), reach * 2
-    return others, space.ground_distance(lengths)
+    return others, lengths
 
 
 def knn(space: Space, k: int) -> sparse.csr_array:
@@ -118,4 +124,4 @@ def _within(space: Space, metres: float | None) -> tuple[np.ndarray, np.ndarray]
 
 def _by_row(others: np.ndarray, values: np.ndarray) -> sparse.csr_array:
     n, k = others.shape
-    return sparse.csr_array((values.ravel(), others.ravel(), np.arange(n + 1) * k), shape=(n, n))
+    return sparse.csr_array((values.ravel(), others.flatten(), np.arange(n + 1, dtype=np.int32) * k), shape=(n, n))

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
-from ..ids import Labelled, aligned, unique_ids
+from ..ids import Labelled, aligned, in_order, unique_ids
 from ..messages import InputError, counted, note
 from ..panel import Panel
 from ..space import Space
@@ -40,7 +40,7 @@ class Weights:
 
     def __init__(self, ids: Iterable[object], matrix: Any, name: str = "custom") -> None:
         labels = unique_ids(ids, "The weights")
-        links = sparse.csr_array(matrix, dtype=float, copy=True)
+        links = csr_array(matrix, dtype=float, copy=True)
         if links.shape != (len(labels), len(labels)):
             raise InputError(f"A matrix of shape {links.shape} does not fit {len(labels)} ids. Give one per row.")
         links.sum_duplicates()
@@ -53,7 +53,7 @@ class Weights:
             note(f"No area is its own neighbour: left out the self-weights of {counted(labels[rows[own]])}.")
             links.data[own] = 0
         links.eliminate_zeros()
-        if not labels.is_monotonic_increasing:
+        if not in_order(labels):
             order = labels.argsort()
             labels, links = labels[order], links[order][:, order]
             links.sort_indices()
@@ -79,8 +79,17 @@ class Weights:
             space = areas._located("spatial weights")
         else:
             space = Space(areas.geometry.set_axis(unique_ids(areas.index, "The layer")).sort_index())
-        weights = cls(space.geometry.index, build_matrix(rule, space), rule.text)
+        weights = cls._unchecked(space.geometry.index, build_matrix(rule, space), rule.text)
         weights._name_islands(areas if isinstance(areas, Panel) else None)
+        return weights
+
+    @classmethod
+    def _unchecked(cls, ids: pd.Index, links: csr_array, name: str) -> Weights:
+        """Weights of our own making: sorted ids, and no repeated, negative or self links."""
+        weights = object.__new__(cls)
+        if not links.data.all():
+            links.eliminate_zeros()
+        weights._ids, weights._links, weights._name = ids, links, name
         return weights
 
     @classmethod
@@ -98,9 +107,9 @@ class Weights:
         """These weights as a libpysal `W`."""
         from libpysal.weights import W
 
-        ids, cuts = self._ids.tolist(), self._links.indptr[1:-1]
-        neighbors = np.split(self._ids.to_numpy()[self._links.indices], cuts)
-        strengths = np.split(self._links.data, cuts)
+        ids, links = self._ids.tolist(), self.sparse
+        neighbors = np.split(self._ids.to_numpy()[links.indices], links.indptr[1:-1])
+        strengths = np.split(links.data, links.indptr[1:-1])
         return W(
             {id: row.tolist() for id, row in zip(ids, neighbors, strict=True)},
             {id: row.tolist() for id, row in zip(ids, strengths, strict=True)},
@@ -118,9 +127,9 @@ class Weights:
         return self._name
 
     @property
-    def sparse(self) -> sparse.csr_array:
+    def sparse(self) -> csr_array:
         """A copy of the matrix, in the order of `ids`."""
-        return self._links.copy()
+        return self._links.sorted_indices()
 
     @property
     def cardinalities(self) -> pd.Series:
@@ -129,7 +138,7 @@ class Weights:
 
     @property
     def islands(self) -> pd.Index:
-        return self._ids[self.cardinalities == 0]
+        return self._ids[np.flatnonzero(np.diff(self._links.indptr) == 0)]
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -141,25 +150,24 @@ class Weights:
         """The weights of one area's neighbours, by their ids."""
         if id not in self._ids:
             raise InputError(f"The weights do not hold the id {id!r}. Ids are text; choose from weights.ids.")
-        row = self._links[[self._ids.get_loc(id)]]
+        row = self._links[[self._ids.get_loc(id)]].sorted_indices()
         return pd.Series(row.data, index=self._ids[row.indices], name="weight")
 
     def standardized(self) -> Weights:
         """The same links, with each row scaled to sum to one."""
-        links = self.sparse
-        links.data /= np.repeat(links.sum(axis=1), np.diff(links.indptr))
-        return Weights(self._ids, links, self._name)
+        return Weights._unchecked(self._ids, self._rows, self._name)
 
     def lag(self, values: Labelled) -> Labelled:
         """The weighted mean of each area's neighbours. An island gets its own value."""
         result = aligned(values, self._ids, "the values", "the weights").astype(float)
-        totals = self._links.sum(axis=1)
-        linked = totals > 0
-        result.loc[linked] = ((self._links @ result.to_numpy())[linked].T / totals[linked]).T
+        own = result.to_numpy()
+        result.iloc[:] = np.where(np.diff(self._links.indptr) > 0, (self._rows @ own).T, own.T).T
         return result
 
     def describe(self) -> dict[str, float]:
         """Counts of links, neighbours, islands and connected components."""
+        from scipy.sparse.csgraph import connected_components
+
         counts = self.cardinalities
         return {
             "links": self._links.nnz,
@@ -169,6 +177,20 @@ class Weights:
             "islands": len(self.islands),
             "components": connected_components(self._links, directed=False)[0],
         }
+
+    @cached_property
+    def _rows(self) -> csr_array:
+        """The row-standardised matrix."""
+        links = self._links
+        totals = np.repeat(links @ np.ones(len(self)), np.diff(links.indptr))
+        return csr_array((links.data / totals, links.indices, links.indptr), shape=links.shape)
+
+    @cached_property
+    def _sums(self) -> tuple[float, float, float]:
+        """Cliff and Ord's S0, S1 and S2, of the row-standardised matrix."""
+        rows, ones = self._rows, np.ones(len(self))
+        out, into = rows @ ones, ones @ rows
+        return float(out.sum()), float(rows.data @ rows.data + _mutual(rows)), float((out + into) @ (out + into))
 
     def _name_islands(self, panel: Panel | None) -> None:
         islands = self.islands
@@ -182,6 +204,11 @@ class Weights:
                 f"Weights {self._name} leave {counted(panel._describe(islands) if panel else islands)} without "
                 "neighbours. In a model, an island's own value stands in for its neighbours' mean."
             )
+
+
+def _mutual(links: csr_array) -> float:
+    """The trace of the matrix squared: each weight times that of the link back."""
+    return float(links.sorted_indices().multiply(links.T.tocsr()).data.sum())
 
 
 def weights_for(panel: Panel, weights: str | Weights | Graph | W, sample: Panel | None = None) -> Weights:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,24 +12,31 @@ from ..diagnostics import moran
 from ..ids import aligned
 from ..messages import InputError, note, quietly
 from ..panel import Panel
+from ..parallel import run_all
 from ..text_table import TextTable
 from .distance import nearest
 from .matrix import Weights, weights_for
+from .spec import parse
 
 _NEIGHBORS = (*range(1, 16), 20, 25, 30)
 _BAND_REACH = (4, 8, 16, 32)
 _KERNEL_REACH = (5, 10, 20)
+_HEAVY = 10_000
 
 
 def rank_weights(
-    panel: Panel, candidates: Iterable[str | Weights] | None = None, values: pd.Series | None = None
+    panel: Panel,
+    candidates: Iterable[str | Weights] | None = None,
+    values: pd.Series | None = None,
+    *,
+    n_jobs: int | None = None,
 ) -> pd.DataFrame:
     """Candidate weights, highest Moran's I first, with their numbers of links and islands.
 
     `values` is the last period's growth by default. The 40 default `candidates` are nearest neighbours (1 to
     15, 20, 25 and 30), queen and rook to order 3, Delaunay, four distance bands, inverse distance and its
     square in each band, and three kernels. The bands are the median distances to the 4th, 8th, 16th and 32nd
-    neighbour. Those that do not fit a small panel are left out.
+    neighbour. Those that do not fit a small panel are left out. `n_jobs` is as for `backtest`.
 
     >>> import spatiodemog as sd
     >>> ranking = rank_weights(sd.datasets.michigan(), ["knn:4", "queen", "band:100km"])
@@ -37,17 +45,22 @@ def rank_weights(
     """
     values = panel.growth() if values is None else values
     sample = panel._having(values)
-    values, rows = aligned(values, panel.ids, "the values")[sample.ids], []
-    for candidate in default_candidates(sample) if candidates is None else candidates:
-        try:
-            with quietly():
-                weights = weights_for(panel, candidate, sample)
-        except InputError as error:
-            if candidates is not None:
-                raise
-            note(f"Left {candidate} out of the ranking. {error}")
-            continue
-        rows.append({"weights": weights.name, **moran(values, weights), **weights.describe()})
+    values = aligned(values, panel.ids, "the values")[sample.ids]
+    given = default_candidates(sample) if candidates is None else list(candidates)
+    counts = [rule.count for rule in (parse(each) for each in given if isinstance(each, str)) if rule.kind == "knn"]
+    if counts and sample._space is not None:
+        with suppress(InputError):  # raised again, for the candidate at fault
+            nearest(sample._space, max(counts))
+    jobs = [(panel, sample, values, candidate) for candidate in given]
+    rows = []
+    found = run_all(_row, jobs, "Ranking weights", n_jobs, heavy=len(sample) > _HEAVY, prefer="threads")
+    for candidate, row in zip(given, found, strict=True):
+        if isinstance(row, dict):
+            rows.append(row)
+        elif candidates is None:
+            note(f"Left {candidate} out of the ranking. {row}")
+        else:
+            raise InputError(row)
     if not rows:
         raise InputError("There are no weights to rank. Name some candidates, such as knn:4 and queen.")
     table = pd.DataFrame(rows).sort_values("moran_i", ascending=False, kind="stable").set_index("weights")
@@ -55,6 +68,16 @@ def rank_weights(
     if islands := table["islands"].iloc[0]:
         note(f"The first in the ranking, {table.index[0]}, leaves {islands:,} of the areas without neighbours.")
     return table
+
+
+def _row(panel: Panel, sample: Panel, values: pd.Series, candidate: str | Weights) -> dict[str, object] | str:
+    """One row of the ranking, or why these weights cannot be built."""
+    try:
+        with quietly():
+            weights = weights_for(panel, candidate, sample)
+    except InputError as error:
+        return str(error)
+    return {"weights": weights.name, **moran(values, weights), **weights.describe()}
 
 
 def ranking_text(ranking: pd.DataFrame, panel: Panel, top: int = 10) -> TextTable:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...trends import DECADE, nearest_year
+from ...trends import DECADE, log_growth, nearest_year
 
 RECENT = 2
 LONG_RUN = (20, 30)
@@ -19,8 +19,7 @@ DAMPING = 0.8
 
 def log_rates(counts: pd.DataFrame, start: float, end: float) -> np.ndarray:
     """Annual log growth; missing where a count is missing or zero."""
-    first, last = (counts[year].where(counts[year] > 0).to_numpy() for year in (start, end))
-    return np.log(last / first) / (end - start)
+    return log_growth(counts, start, end) / (end - start)
 
 
 def median(values: np.ndarray) -> float:

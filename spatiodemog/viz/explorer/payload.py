@@ -7,12 +7,12 @@ import zlib
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ...diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
 from ...messages import InputError, collecting, note
 from ...models.chi_voss import ChiVoss
 from ...panel import Panel
+from ...parallel import progress
 from ...weights.matrix import Weights, weights_for
 from ..classes import CLUSTER_COLOURS, MISSING
 from .choices import GIVEN, choices_for, family_links
@@ -39,8 +39,7 @@ def explorer_data(panel: Panel, model: ChiVoss) -> tuple[dict[str, Any], dict[st
     with collecting() as collected:
         choices = choices_for(panel, start)
         models = Models(panel, model)
-        progress = tqdm(choices, desc="Fitting under each matrix", leave=False, disable=None)
-        results = [models.run(choice.weights) for choice in progress]
+        results = [models.run(choice.weights) for choice in progress(choices, "Fitting under each matrix")]
     # The page names each choice's islands itself.
     notes = [text for text in collected() if not text.startswith("Weights ")]
     at_start = next(
