@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +15,15 @@ from .app import app
 from .invocation import recording
 
 
+def run() -> None:
+    """The process's entry point."""
+    # Libraries and shapes make many objects that live to the end. Searching them for garbage takes a tenth of a run.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. A mistake in the input or the options gives one message and the status 2."""
     os.environ["MPLBACKEND"] = "agg"
@@ -21,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console must not fail on an area's name
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        with recording(arguments) as run:
+        with recording(arguments) as record:
             app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
     except (InputError, CycloptsError) as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -35,6 +45,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. Earlier output is unchanged.", file=sys.stderr)
         return 130
-    for message in run.notes():
+    for message in record.notes():
         print(f"Note: {message}", file=sys.stderr)
     return 0

@@ -47,7 +47,8 @@ def numbers(cells: pd.Series) -> pd.Series:
     The name of `cells` says where they are from, for messages.
     """
     values = floats(cells)
-    rest = pd.Series(as_text(cells[values.isna()]), index=cells.index[values.isna()], dtype=str)
+    unread = values.isna().to_numpy()  # a Series as the mask would make pandas hash every id
+    rest = pd.Series(as_text(cells[unread]), index=cells.index[unread], dtype=str)
     rest = rest[~matches(rest, MISSING)]
     unsure = rest[matches(rest, _groups(","))]
     if values.max() < 1000 and not pd.api.types.is_numeric_dtype(cells):

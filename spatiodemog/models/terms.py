@@ -55,7 +55,7 @@ def usable(
 ) -> tuple[Panel | None, pd.Series]:
     """The areas with people at these censuses and every covariate in `year`, if any; and why each other is not."""
     counts = panel._population[list(censuses)]
-    reasons = pd.Series("a count is zero", index=counts.index[~(counts > 0).all(axis=1)], dtype=str)
+    reasons = pd.Series("a count is zero", index=counts.index[~(counts.to_numpy() > 0).all(axis=1)], dtype=str)
     reasons[counts.loc[reasons.index].isna().any(axis=1)] = "a count is missing"
     sample = _without(panel, reasons.index)
     own = dict.fromkeys(unlagged(term) or term for term in terms).keys() - {GROWTH, INTERCEPT}
