@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from .evaluation.backtest import backtest as backtest
     from .evaluation.metrics import percent_errors as percent_errors
     from .evaluation.metrics import score as score
-    from .evaluation.results import Backtest as Backtest
     from .forecast import Forecast as Forecast
     from .io.harmonize import harmonize as harmonize
     from .io.panels import read_panel as read_panel
@@ -55,7 +54,6 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Auto": "models.auto.model",
-    "Backtest": "evaluation.results",
     "ChiVoss": "models.chi_voss",
     "Composite": "models.composite",
     "Curve": "models.curves",

@@ -17,6 +17,8 @@ from .text_table import TextTable
 class Forecast:
     """What `Fit.forecast` returns. Each adjustment gives a new forecast and leaves this one as it is.
 
+    To score or map a forecast made elsewhere, build one from its `population`, a frame of ids by years.
+
     Attributes
     ----------
     method
@@ -34,9 +36,9 @@ class Forecast:
     Forecast by model1 (tempered, controlled to parent trends): 172 areas, from 1970 to 1980
     """
 
-    def __init__(self, projected: pd.DataFrame, panel: Panel, method: str) -> None:
+    def __init__(self, population: pd.DataFrame, panel: Panel, method: str) -> None:
         # A straight line may pass below zero. Tempering needs its true slope, so it is cut only on the way out.
-        self._projected = aligned(projected, panel.ids, "the forecast").rename_axis(index="id", columns="year")
+        self._projected = _checked(population, panel)
         self._unlimited = self._projected
         self._rounded: pd.DataFrame | None = None
         self._totals: pd.DataFrame | None = None
@@ -49,10 +51,12 @@ class Forecast:
 
     @property
     def launch(self) -> float:
+        """The year of the last count used."""
         return self.panel.years[-1]
 
     @property
     def years(self) -> tuple[float, ...]:
+        """The years forecast, ascending."""
         return tuple(as_year(year) for year in self._projected.columns)
 
     @property
@@ -243,3 +247,17 @@ class Forecast:
         result._projected = projected.rename_axis(index="id", columns="year")
         result._rounded, result._totals, result.adjustments = None, totals, (*self.adjustments, step)
         return result
+
+
+def _checked(population: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    given = pd.DataFrame(aligned(population, panel.ids, "the forecast"))
+    years, launch = pd.Index([as_year(year) for year in given.columns]), panel.years[-1]
+    if years.empty or years.has_duplicates or years.min() <= launch:
+        raise InputError(
+            f"A forecast needs one column for each year after its launch, {launch}, and has "
+            f"{listing(years) or 'none'}. Correct the columns, or cut the panel with until."
+        )
+    try:
+        return given.astype(float).set_axis(years, axis=1).sort_index(axis=1).rename_axis(index="id", columns="year")
+    except ValueError as error:
+        raise InputError(f"The forecast holds text ({error}). Give plain numbers.") from None

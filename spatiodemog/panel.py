@@ -83,10 +83,12 @@ class Panel:
 
     @property
     def ids(self) -> pd.Index:
+        """The areas, as sorted text."""
         return self._population.index
 
     @property
     def years(self) -> tuple[float, ...]:
+        """The dates of the counts, ascending."""
         return tuple(as_year(year) for year in self._population.columns)
 
     @property
@@ -96,22 +98,27 @@ class Panel:
 
     @property
     def geometry(self) -> gpd.GeoSeries | None:
+        """Polygons or points by id, if any."""
         return None if self._space is None else self._space.geometry.copy()
 
     @property
     def parent(self) -> pd.Series | None:
+        """Each area's larger unit, if given."""
         return None if self._parent is None else self._parent.copy()
 
     @property
     def names(self) -> pd.Series | None:
+        """Each area's name, if given."""
         return None if self._names is None else self._names.copy()
 
     @property
     def groups(self) -> pd.DataFrame:
+        """The other units that the areas belong to, a column each."""
         return self._groups.copy()
 
     @property
     def outlines(self) -> gpd.GeoSeries | None:
+        """The polygons drawn as context on maps, if given."""
         return None if self._outlines is None else self._outlines.copy()
 
     @property

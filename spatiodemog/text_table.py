@@ -41,6 +41,7 @@ class TextTable:
         return "\n".join([*lines, *self.notes])
 
     def to_markdown(self) -> str:
+        """The title, a pipe table and the notes."""
         widths = [max(width, 3) for width in self._widths(_markdown)]
         header, *rows = (_padded([_markdown(cell) for cell in row], widths) for row in self._rows())
         rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
@@ -71,6 +72,8 @@ class TextTable:
         )
 
     def to_html(self) -> str:
+        """A ``table`` element and the notes, with all text escaped."""
+
         def block(rows: list[Row], tag: str, cell_tag: str) -> str:
             lines = ("".join(f"<{cell_tag}>{html.escape(cell)}</{cell_tag}>" for cell in row) for row in rows)
             return f"<{tag}>{''.join(f'<tr>{line}</tr>' for line in lines)}</{tag}>"

@@ -124,3 +124,15 @@ def test_tempered_controlled_and_rounded_forecasts_meet_their_totals(panel_of, a
     assert controlled.population[2000].groupby(panel.parent).sum().to_numpy() == pytest.approx(total)
     assert (whole.groupby(panel.parent).sum() == total).all()
     assert ((whole - controlled.population[2000]).abs() < 1).all()
+
+
+def test_a_forecast_made_elsewhere_is_checked_and_scored(panel_of):
+    panel = panel_of({2000: [90, 190], 2010: [100, 200], 2020: [100, 250]})
+    theirs = pd.DataFrame({"2030": [210, 120], "2020": [200, 110]}, index=["b", "a"])
+    forecast = sd.Forecast(theirs, panel.until(2010), "agency")
+    assert forecast.years == (2020, 2030)
+    assert sd.percent_errors(forecast, panel)[2020].to_dict() == {"a": 10, "b": -20}
+    with pytest.raises(sd.InputError, match="after its launch, 2020"):
+        sd.Forecast(theirs, panel, "agency")
+    with pytest.raises(sd.InputError, match="holds text"):
+        sd.Forecast(theirs.astype(str) + " people", panel.until(2010), "agency")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from spatiodemog import multiregional as mr
 from spatiodemog.io.tables import write_csv
+from spatiodemog.multiregional.schedule_fit import ScheduleFit
 from spatiodemog.viz.export import save
 
 LAUNCHES, LAST_COUNT, BASE_YEARS = (1996, 2001, 2006, 2011), 2016, 3
@@ -82,7 +83,7 @@ def backtest(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def iceland(folder: Path) -> dict[tuple[str, int], mr.ScheduleFit]:
+def iceland(folder: Path) -> dict[tuple[str, int], ScheduleFit]:
     """Schedules of all moves between regions in 2006-2016, by who moves and by number of parameters."""
     moves = pd.read_csv(folder / "iceland_moves.csv").rename(columns={"origin": "region"})
     people = pd.read_csv(folder / "iceland_population.csv")
@@ -99,7 +100,7 @@ def iceland(folder: Path) -> dict[tuple[str, int], mr.ScheduleFit]:
     return fits
 
 
-def schedule_rows(fits: dict[tuple[str, int], mr.ScheduleFit]) -> pd.DataFrame:
+def schedule_rows(fits: dict[tuple[str, int], ScheduleFit]) -> pd.DataFrame:
     return pd.DataFrame(
         {"group": group, "parameters": size, "r2": fit.r2, "deviance": fit.deviance, "aic": fit.aic}
         | {"peak_age": fit.fitted.idxmax(), **fit.parameters}

@@ -17,19 +17,13 @@ if TYPE_CHECKING:
     from ..viz.cohorts import plot_filters as plot_filters
     from ..viz.cohorts import plot_pyramid as plot_pyramid
     from ..viz.cohorts import plot_sweep as plot_sweep
-    from .evaluation import Sweep as Sweep
-    from .fit import CohortFit as CohortFit
-    from .forecast import CohortForecast as CohortForecast
     from .model import SpatialFilter as SpatialFilter
     from .panel import CohortPanel as CohortPanel
     from .simulation import simulate as simulate
 
 _HOMES = {
-    "CohortFit": "cohorts.fit",
-    "CohortForecast": "cohorts.forecast",
     "CohortPanel": "cohorts.panel",
     "SpatialFilter": "cohorts.model",
-    "Sweep": "cohorts.evaluation",
     "plot_filters": "viz.cohorts",
     "plot_pyramid": "viz.cohorts",
     "plot_sweep": "viz.cohorts",

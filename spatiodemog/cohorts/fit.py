@@ -75,6 +75,7 @@ class CohortFit:
 
     @property
     def launch(self) -> float:
+        """The year of the last count used."""
         return self.panel.years[-1]
 
     @property

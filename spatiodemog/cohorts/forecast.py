@@ -48,6 +48,7 @@ class CohortForecast:
 
     @property
     def launch(self) -> float:
+        """The year of the last count used."""
         return self.panel.years[-1]
 
     @property

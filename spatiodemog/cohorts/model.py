@@ -78,14 +78,14 @@ class SpatialFilter:
         return CohortFit(self, panel, sweep.best, sweep)
 
     def sweep(
-        self, panel: CohortPanel, thresholds: Iterable[float] | None = None, launches: Iterable[float] | None = None
+        self, panel: CohortPanel, candidates: Iterable[float] | None = None, launches: Iterable[float] | None = None
     ) -> Sweep:
         """The paper's evaluation: for each M, forecast one step from each launch and compare with the counts.
 
-        By default the launch is the last that can be tested, and the thresholds are the paper's 0 to 30, then
+        By default the launch is the last that can be tested, and the candidates are the paper's 0 to 30, then
         50, 100, 200, 500 and so on up to twenty times the mean count at the first launch, then infinity.
         """
-        return run_sweep(self, _checked(panel), thresholds, launches)
+        return run_sweep(self, _checked(panel), candidates, launches)
 
     def _backtest(self, panel: CohortPanel, thresholds: Iterable[float] | None = None) -> Sweep:
         """The sweep that chooses M."""

@@ -103,10 +103,12 @@ class CohortPanel:
 
     @property
     def ids(self) -> pd.Index:
+        """The areas, as sorted text."""
         return self._totals.ids
 
     @property
     def years(self) -> tuple[float, ...]:
+        """The dates of the counts, ascending."""
         return self._totals.years
 
     @property

@@ -30,10 +30,6 @@ class Backtest:
 
     Attributes
     ----------
-    errors
-        A row per method, launch, year and area: ``base`` (the launch count), ``forecast``, ``actual``, the percent
-        ``error``, the interval's bounds, the method ``used``, and whether the parent ``totals`` were none, forecast
-        or true. ``error`` is missing where the count is zero or missing, or there is no forecast.
     forecasts
         Each `Forecast`, by method and launch.
     skipped
@@ -67,6 +63,12 @@ class Backtest:
 
     @cached_property
     def errors(self) -> pd.DataFrame:
+        """A row per method, launch, year and area.
+
+        It has ``base`` (the launch count), ``forecast``, ``actual``, the percent ``error``, the interval's bounds, the
+        method ``used``, and whether the parent ``totals`` were none, forecast or true. ``error`` is missing where the
+        count is zero or missing, or there is no forecast.
+        """
         rows = pd.concat(self._cases.values()).reset_index()
         keys = pd.DataFrame([self._key(*key) for key in self._cases]).astype(
             {"method": "category", "totals": "category"}
@@ -77,6 +79,7 @@ class Backtest:
 
     @property
     def horizons(self) -> list[float]:
+        """The years ahead that were scored."""
         return sorted({_ahead(launch, year) for _, launch, year in self._cases})
 
     def scores(self, by: str | None = None, horizon: float | None = None) -> pd.DataFrame:

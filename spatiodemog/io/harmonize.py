@@ -23,11 +23,18 @@ from .sources import Options, Source, join, read_sources
 
 
 class Harmonized(NamedTuple):
-    """What `harmonize` returns."""
+    """What `harmonize` returns: a named pair.
+
+    Attributes
+    ----------
+    panel
+        The counts and covariates on one set of areas.
+    crosswalk
+        ``year``, ``source``, ``target`` and ``weight``: where the people of each area and census went.
+    """
 
     panel: Panel
     crosswalk: pd.DataFrame
-    """``year``, ``source``, ``target`` and ``weight``: where the people of each area and census went."""
 
 
 def harmonize(

@@ -15,6 +15,7 @@ from ..forecast import Forecast
 from ..intervals import spreads
 from ..messages import InputError, counted, listing, note, quietly
 from ..panel import Panel, as_year
+from ..text_table import TextTable
 
 MAX_HORIZON = 200
 
@@ -51,10 +52,12 @@ class Fit(ABC):
 
     @property
     def name(self) -> str:
+        """The method's name, as on the command line."""
         return self.model.name
 
     @property
     def launch(self) -> float:
+        """The year of the last count used."""
         return self.panel.years[-1]
 
     @property
@@ -113,6 +116,17 @@ class Fit(ABC):
             before = self._project(list(forecast.years)).population.clip(lower=0)
             parts += [before.add_prefix("before_"), forecast.population.add_prefix("after_")]
         return pd.concat([part.reindex(self.panel.ids) for part in parts], axis=1)
+
+    def summary(self) -> TextTable:
+        """The range of the launch counts, and of each figure in the method's working."""
+        figures = self._working().select_dtypes("number").assign(**{f"count_{self.launch}": self.panel._base})
+        ranges = figures.dropna(axis=1, how="all").quantile([0, 0.5, 1]).items()
+        rows = [
+            [str(name), *(f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}}" for value in values)]
+            for name, values in ranges
+        ]
+        title = self.panel._titled(f"{self.name} from {self.launch}, {len(self.panel):,} areas")
+        return TextTable(title, ["", "Lowest", "Median", "Highest"], [rows], [])
 
     def _trial(self, launch: float) -> pd.DataFrame | None:
         later = [year for year in self.panel.years if year > launch]

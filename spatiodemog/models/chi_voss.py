@@ -93,9 +93,11 @@ class ChiVoss:
 
     @property
     def name(self) -> str:
+        """``model2``, ``model3`` or ``model4``."""
         return f"model{self.model}"
 
     def fit(self, panel: Panel) -> RegressionFit:
+        """Fit to the last three censuses of the panel."""
         require_censuses(panel, 3, f"Model {self.model}")
         covariates = self._covariates_for(panel)
         choices = [lagged(term) for term in self._lag_choices(panel)]

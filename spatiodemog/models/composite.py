@@ -47,9 +47,11 @@ class Composite:
 
     @property
     def name(self) -> str:
+        """``composite`` or ``composite:learned``."""
         return "composite:learned" if self.learned else "composite"
 
     def fit(self, panel: Panel) -> CompositeFit:
+        """Fit every curve, and choose one for each area."""
         require_censuses(panel, 4 if self.learned else 3, "A learned composite" if self.learned else "The composite")
         return CompositeFit(self, panel)
 

@@ -50,7 +50,8 @@ class Curve:
     Examples
     --------
     >>> panel = Panel(pd.DataFrame({1990: [100], 2000: [180], 2010: [220]}, index=["a"]))
-    >>> [round(Curve(kind).fit(panel).forecast(2020).population.iloc[0, 0]) for kind in KINDS]
+    >>> kinds = "linear", "exponential", "double-log", "polynomial", "gompertz", "modified-exponential"
+    >>> [round(Curve(kind).fit(panel).forecast(2020).population.iloc[0, 0]) for kind in kinds]
     [280, 326, 325, 220, 236, 240]
     """
 
@@ -74,10 +75,12 @@ class Curve:
 
     @property
     def name(self) -> str:
+        """The kind, with a degree or projection that is not the default: ``polynomial:3``."""
         degree = [str(self.degree)] * (self.degree != 2)
         return ":".join([self.kind, *degree, *[self._projection] * (self._projection != self._usual)])
 
     def fit(self, panel: Panel) -> CurveFit:
+        """Fit the curve to each area's counts."""
         years = [year for year in panel.years if year >= panel.years[-1] - (self.base_years or np.inf)]
         needed = 2 if self.kind in LINES else 3 if self.kind in BOUNDED else self.degree + 1
         require_censuses(panel, needed, f"The {self.name} curve")

@@ -13,7 +13,7 @@ from ..trends import DECADE, average_annual_change, lin_exp, nearest_year, strai
 from .base import Fit, Model, Projection
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class VossKale:
     """Chi and Voss's Model 1, the weighted average annual change of Voss and Kale (1985).
 
@@ -35,6 +35,7 @@ class VossKale:
             raise InputError(f"terms must be a whole number from 1 up, not {self.terms!r}.")
 
     def fit(self, panel: Panel) -> LineFit:
+        """Find each area's G."""
         return LineFit(self, panel, average_annual_change(panel._filled, self.terms))
 
 
@@ -45,10 +46,11 @@ class NoChange:
     name: ClassVar[str] = "no-change"
 
     def fit(self, panel: Panel) -> LineFit:
+        """Take the panel's last census as the launch."""
         return LineFit(self, panel, pd.Series(0.0, index=panel.ids))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LinExp:
     """Wilson's LIN/EXP: an area that grew keeps gaining the same number, and one that shrank keeps its rate of loss.
 
@@ -67,6 +69,7 @@ class LinExp:
         check_base_years(self.base_years)
 
     def fit(self, panel: Panel) -> LinExpFit:
+        """Measure each area's change over the base period."""
         return LinExpFit(self, panel, self.base_years)
 
 

@@ -74,6 +74,7 @@ class WisconsinOfficial:
             object.__setattr__(self, "base_adjustments", self.base_adjustments.copy())
 
     def fit(self, panel: Panel) -> OfficialFit:
+        """Find each area's G, tempered and floored."""
         return OfficialFit(self, panel)
 
 

@@ -69,6 +69,7 @@ class RegressionFit(Fit):
 
     @property
     def title(self) -> str:
+        """The heading of its column in a summary."""
         return f"Model {self.model.model}"
 
     @cached_property

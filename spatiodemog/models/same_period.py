@@ -40,10 +40,12 @@ class SamePeriodFit:
 
     @property
     def name(self) -> str:
+        """The ``model`` column of its tables."""
         return f"{self.base.name}-{self.kind}"
 
     @property
     def title(self) -> str:
+        """The heading of its column in a summary."""
         return f"{self.base.title} + {self.kind}"
 
     def __repr__(self) -> str:
@@ -63,6 +65,7 @@ class SamePeriodFit:
         return table.rename_axis("statistic")
 
     def summary(self) -> TextTable:
+        """Coefficients and diagnostics."""
         return summary(self)
 
 

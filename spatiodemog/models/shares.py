@@ -63,9 +63,11 @@ class Share:
 
     @property
     def name(self) -> str:
+        """The kind."""
         return self.kind
 
     def fit(self, panel: Panel) -> ShareFit:
+        """Measure each area's share and change over the base period."""
         return ShareFit(self, panel, self.base_years)
 
 

@@ -17,31 +17,21 @@ if TYPE_CHECKING:
     from ..viz.multiregional import plot_life_expectancy as plot_life_expectancy
     from ..viz.multiregional import plot_projection as plot_projection
     from ..viz.multiregional import plot_schedule as plot_schedule
-    from .birthplaces import Birthplaces as Birthplaces
     from .flow_models import Gravity as Gravity
     from .flow_models import LogLinear as LogLinear
     from .margins import balance as balance
-    from .poisson import FlowFit as FlowFit
-    from .projection import Projection as Projection
-    from .schedule_fit import ScheduleFit as ScheduleFit
     from .schedules import CoaleTrussell as CoaleTrussell
     from .schedules import HeligmanPollard as HeligmanPollard
     from .schedules import RogersCastro as RogersCastro
     from .simulation import simulate as simulate
-    from .stable import Stable as Stable
     from .system import System as System
 
 _HOMES = {
-    "Birthplaces": "multiregional.birthplaces",
     "CoaleTrussell": "multiregional.schedules",
-    "FlowFit": "multiregional.poisson",
     "Gravity": "multiregional.flow_models",
     "HeligmanPollard": "multiregional.schedules",
     "LogLinear": "multiregional.flow_models",
-    "Projection": "multiregional.projection",
     "RogersCastro": "multiregional.schedules",
-    "ScheduleFit": "multiregional.schedule_fit",
-    "Stable": "multiregional.stable",
     "System": "multiregional.system",
     "balance": "multiregional.margins",
     "plot_ages": "viz.multiregional",

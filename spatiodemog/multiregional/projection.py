@@ -26,6 +26,7 @@ class Projection:
 
     @property
     def method(self) -> str:
+        """``multiregional``, ``two-stage`` or ``two-stage-feedback``."""
         return self._method
 
     @property

@@ -98,6 +98,7 @@ class System:
 
     @property
     def regions(self) -> pd.Index:
+        """The regions, as text."""
         return self._grid.regions
 
     @property
@@ -112,6 +113,7 @@ class System:
 
     @property
     def geometry(self) -> gpd.GeoSeries | None:
+        """Polygons or points by region, if given."""
         return None if self._space is None else self._space.geometry.copy()
 
     @property

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .. import cohorts
-from ..cohorts.evaluation import PAPER_THRESHOLDS, threshold_text
+from ..cohorts.evaluation import PAPER_THRESHOLDS, Sweep, threshold_text
 from ..io.output import staged
 from ..io.tables import write_csv
 from ..messages import InputError, collecting
@@ -37,7 +37,7 @@ class Trial:
 
     name: str
     model: cohorts.SpatialFilter
-    sweep: cohorts.Sweep
+    sweep: Sweep
 
     @property
     def past(self) -> cohorts.CohortPanel:

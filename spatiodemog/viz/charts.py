@@ -49,19 +49,19 @@ def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Wei
     return figure
 
 
-def plot_scores(tested: Backtest) -> Figure:
+def plot_scores(backtest: Backtest) -> Figure:
     """Each method's MAPE: by launch at the horizon nearest ten years, and by horizon over the shared launches."""
-    horizon = tested._horizon(None)
+    horizon = backtest._horizon(None)
     views = {
-        "launch": (tested.scores(horizon=horizon), "Launch", f"{horizon:g} years ahead"),
-        "horizon": (tested.scores("all"), "Years ahead", "Launches pooled"),
+        "launch": (backtest.scores(horizon=horizon), "Launch", f"{horizon:g} years ahead"),
+        "horizon": (backtest.scores("all"), "Years ahead", "Launches pooled"),
     }
     figure, axes = plt.subplots(1, 2, figsize=(9.6, 4.4), layout=padded_layout())
     for ax, (name, (scores, label, title)) in zip(axes, views.items(), strict=True):
         for method, rows in scores.groupby("method", sort=False):
-            place = tested.methods.index(method)
-            colour = INK if method == tested.baseline else OKABE_ITO[place % len(OKABE_ITO)]
-            dashes = ":" if method == tested.baseline else "--" if place > len(OKABE_ITO) else "-"
+            place = backtest.methods.index(method)
+            colour = INK if method == backtest.baseline else OKABE_ITO[place % len(OKABE_ITO)]
+            dashes = ":" if method == backtest.baseline else "--" if place > len(OKABE_ITO) else "-"
             size = 5 if len(rows) < 12 else 3
             ax.plot(rows[name], rows["mape"], dashes, marker="os^Dv"[place % 5], ms=size, color=colour, label=method)
         # An exploding method would flatten all the others.
@@ -77,6 +77,6 @@ def plot_scores(tested: Backtest) -> Figure:
     for text in legend.get_texts():
         text.set_parse_math(False)
     true = ", with true parent totals" * bool((scores["totals"] == "true").any())
-    title = tested.panel._titled(f"backtest errors{true}")
+    title = backtest.panel._titled(f"backtest errors{true}")
     figure.suptitle(title, fontsize=12, fontweight="bold", color=INK, parse_math=False, wrap=True)
     return figure

@@ -33,20 +33,19 @@ _STYLES = {
 }
 
 
-def plot_curves(
-    panel: Panel, areas: str | Iterable[str], launch: float | None = None, to: float | None = None
-) -> Figure:
+def plot_curves(panel: Panel, ids: str | Iterable[str], launch: float | None = None, to: float | None = None) -> Figure:
     """The counts of one area, or of several, with every `Curve` that applies.
 
     The curves are fitted up to `launch`, by default the last census, and run on to the year `to`, by default one
     step further. Counts after the launch are drawn open.
     """
-    shown = _chosen(panel, areas)
+    chosen = _chosen(ids)
+    shown = panel.subset(chosen)
     past = shown.until(shown.years[-1] if launch is None else launch)
     fits = fit_curves(past) if len(past.years) > 2 else {kind: Curve(kind).fit(past) for kind in list(_STYLES)[:3]}
     launch = past.years[-1]
     to = fits["linear"].forecast(launch + fits["linear"].step if to is None else to).years[-1]
-    figure, axes = _grid(panel, areas, f"trend curves fitted up to {launch}")
+    figure, axes = _grid(panel, chosen, f"trend curves fitted up to {launch}")
     for kind, fit in fits.items():
         dates = np.linspace(fit._dates[0], to, 120)
         curves = pd.DataFrame(fit._at(dates), index=past.ids).dropna()
@@ -56,13 +55,14 @@ def plot_curves(
     return _finish(figure, axes, shown, launch, to)
 
 
-def plot_forecast(forecast: Forecast, areas: str | Iterable[str], actual: Panel | None = None) -> Figure:
+def plot_forecast(forecast: Forecast, ids: str | Iterable[str], actual: Panel | None = None) -> Figure:
     """A fan chart for one area, or each of several: its counts, its forecast and any intervals.
 
     With `actual`, that panel's later counts are drawn open.
     """
-    shown, launch = _chosen(actual or forecast.panel, areas), forecast.launch
-    figure, axes = _grid(forecast.panel, areas, f"{forecast.method} forecast from {launch}")
+    chosen = _chosen(ids)
+    shown, launch = (actual or forecast.panel).subset(chosen), forecast.launch
+    figure, axes = _grid(forecast.panel, chosen, f"{forecast.method} forecast from {launch}")
     population, intervals, colour = forecast.population, forecast.intervals, _STYLES["linear"][0]
     for id, ax in axes.items():
         years, start = [launch, *forecast.years], forecast.panel._base[id]
@@ -74,19 +74,14 @@ def plot_forecast(forecast: Forecast, areas: str | Iterable[str], actual: Panel 
     return _finish(figure, axes, shown, launch, forecast.years[-1])
 
 
-def _chosen(panel: Panel, areas: str | Iterable[str]) -> Panel:
-    ids = _ids(areas)
-    if not 0 < len(ids) <= MOST_AREAS:
-        raise InputError(f"A chart holds 1 to {MOST_AREAS} areas, not {len(ids):,}. Choose that many ids.")
-    return panel.subset(ids)
+def _chosen(ids: str | Iterable[str]) -> pd.Index:
+    chosen = as_text([ids] if isinstance(ids, str | int) else list(ids)).unique()
+    if not 0 < len(chosen) <= MOST_AREAS:
+        raise InputError(f"A chart holds 1 to {MOST_AREAS} areas, not {len(chosen):,}. Choose that many ids.")
+    return chosen
 
 
-def _ids(areas: str | Iterable[str]) -> pd.Index:
-    return as_text([areas] if isinstance(areas, str | int) else list(areas)).unique()
-
-
-def _grid(panel: Panel, areas: str | Iterable[str], title: str) -> tuple[Figure, dict[str, Axes]]:
-    ids = _ids(areas)
+def _grid(panel: Panel, ids: pd.Index, title: str) -> tuple[Figure, dict[str, Axes]]:
     columns = len(ids) if len(ids) < 4 else 2 if len(ids) == 4 else 4 if len(ids) % 4 == 0 else 3
     rows, (width, height) = -(-len(ids) // columns), (6.4, 3.8) if len(ids) == 1 else (3.3, 2.6)
     figure = plt.figure(figsize=(width * columns, height * rows + 1.0), layout=padded_layout())

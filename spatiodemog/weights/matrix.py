@@ -119,6 +119,7 @@ class Weights:
 
     @property
     def ids(self) -> pd.Index:
+        """The areas, as sorted text."""
         return self._ids
 
     @property
@@ -138,6 +139,7 @@ class Weights:
 
     @property
     def islands(self) -> pd.Index:
+        """The ids of the areas without neighbours."""
         return self._ids[np.flatnonzero(np.diff(self._links.indptr) == 0)]
 
     def __len__(self) -> int:

@@ -65,3 +65,7 @@ def test_only_the_regressions_need_geometry_and_every_method_is_described(model,
     if not isinstance(model, sd.ChiVoss):
         fit = model.fit(sd.Panel(simulated.population))
         assert fit.audit(fit.forecast(2020)).index.equals(simulated.ids)
+
+
+def test_every_fit_has_a_summary_that_names_its_data(model, simulated):
+    assert model.fit(simulated).summary().title.startswith("Simulated data")

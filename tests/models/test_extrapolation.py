@@ -30,3 +30,8 @@ def test_uneven_censuses_and_zeros(panel_of):
 def test_wisconsin_equals_the_independent_values(wisconsin, model, year, measure, expected):
     forecast = model.fit(wisconsin.until(year - 10)).forecast(year)
     assert sd.score(forecast, wisconsin)[measure].item() == pytest.approx(expected, abs=0.005)
+
+
+def test_the_summary_gives_the_range_of_the_working(panel_of):
+    table = sd.VossKale().fit(panel_of({2000: [100, 100, 100], 2010: [80, 105, 2100]})).summary()
+    assert table.sections == [[["annual_change", "-2", "0.5", "200"], ["count_2010", "80", "105", "2,100"]]]

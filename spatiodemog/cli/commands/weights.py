@@ -15,6 +15,7 @@ def weights(
     *,
     candidates: str | None = None,
     save: Literal["gal", "gwt"] | None = None,
+    jobs: int | None = None,
     reading: Reading = READING,
     output: Output = OUTPUT,
 ) -> None:
@@ -26,7 +27,9 @@ def weights(
         The weights to compare, such as "knn:5,queen,mine.gal". About 40 by default.
     save
         Also write the first in the ranking as a GAL or GWT file.
+    jobs
+        The cores to use. By default all, for large work.
     """
     from ..jobs import weights as job
 
-    job.run(input, candidates, save, reading, output)
+    job.run(input, candidates, save, jobs, reading, output)

@@ -14,6 +14,8 @@ from ... import multiregional as mr
 from ...io.regions import read_changes, read_margins
 from ...messages import InputError, note
 from ...multiregional.grid import MOST_CELLS
+from ...multiregional.projection import Projection
+from ...multiregional.stable import Stable
 from ...viz import multiregional_tables as text
 from ..commands.multiregional import Estimation, Tables
 from ..options import Output
@@ -124,7 +126,7 @@ def _life_table(system: mr.System, results: Results) -> dict[str, float] | None:
     return years.sum(axis=1).to_dict()
 
 
-def _stable_or_none(system: mr.System) -> mr.Stable | None:
+def _stable_or_none(system: mr.System) -> Stable | None:
     try:
         return system.stable()
     except InputError as error:
@@ -132,7 +134,7 @@ def _stable_or_none(system: mr.System) -> mr.Stable | None:
         return None
 
 
-def _projection(system: mr.System, projection: mr.Projection, stable: mr.Stable | None, results: Results) -> None:
+def _projection(system: mr.System, projection: Projection, stable: Stable | None, results: Results) -> None:
     results.report.section("Projection")
     results.report.paragraph(text.PROJECTION)
     results.csv("projection", projection.to_frame())
@@ -158,7 +160,7 @@ def _stationary(system: mr.System, results: Results) -> float:
     return people.sum()
 
 
-def _two_stage(system: mr.System, full: mr.Projection, results: Results) -> None:
+def _two_stage(system: mr.System, full: Projection, results: Results) -> None:
     shrunken = [system.two_stage(full.years[-1], feedback=feedback) for feedback in (False, True)]
     errors = pd.concat({each.method: each.errors(full) for each in shrunken}, names=["method"])
     results.report.section("Two-stage shrinkage")

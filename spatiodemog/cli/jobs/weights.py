@@ -10,10 +10,12 @@ from ..options import Output, Reading
 from ..results import writing
 
 
-def run(source: str, candidates: str | None, save: str | None, reading: Reading, output: Output) -> None:
+def run(
+    source: str, candidates: str | None, save: str | None, jobs: int | None, reading: Reading, output: Output
+) -> None:
     panel = load_panel(source, reading)
     given = None if candidates is None else [load_weights(name, panel) for name in items(candidates)]
-    ranking = sd.rank_weights(panel, given)
+    ranking = sd.rank_weights(panel, given, n_jobs=jobs)
     files = {each.name: each for each in given or [] if not isinstance(each, str)}
     first = files.get(ranking.index[0], ranking.index[0])
     with writing(output, panel) as results:

@@ -58,6 +58,7 @@ class Auto:
         object.__setattr__(self, "covariates", tuple(split_terms(given) if isinstance(given, str) else given))
 
     def fit(self, panel: Panel) -> AutoFit:
+        """Learn from the whole panel. Its last census is the launch."""
         return AutoFit(self, panel)
 
 
