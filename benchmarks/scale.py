@@ -209,7 +209,7 @@ def maps(folder: Path) -> None:
         arguments = ["-m", "spatiodemog", name, file, *options, "--out", folder / name]
         own, plain = best(1, _process, *arguments), best(1, _process, *arguments, "--no-plots")
         size = (folder / name / "report.html").stat().st_size / 1e6
-        show(f"{name} with maps and a report of {size:.0f} MB, 100,000 polygons", own, without_them=plain)
+        show(f"the {name} command, 100,000 polygons, report of {size:.0f} MB", plain, with_maps=own)
 
 
 def blocks(folder: Path) -> None:
