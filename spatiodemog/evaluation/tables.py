@@ -40,7 +40,7 @@ def summary_text(scores: pd.DataFrame, launches: Sequence[float], baseline: str,
         "The last two columns are the percent of counts that fell inside the intervals.",
     ]
     if len(fewer := scores["method"][scores["n"] < scores["n"].max()]):
-        notes.append(f"{listing(fewer)} covers only some areas; compare it by skill, not by MAPE.")
+        notes.append(f"Only some areas are scored for {listing(fewer)}; compare by skill, not by MAPE.")
     notes += [_TOTALS[kind].format(listing(own)) for kind, own in scores.groupby("totals")["method"] if kind != "none"]
     title = panel._titled(f"errors {scores['horizon'].iloc[0]:g} years ahead, from {listing(launches, 6)}")
     return TextTable(title, ["", *(label for label, _ in _COLUMNS.values())], [rows], notes)

@@ -150,7 +150,7 @@ def test_faults(michigan, options, message):
 
 def test_the_command(run, tested):
     result = run("backtest", "michigan", "--methods", "model1,model3,gompertz")
-    assert (result.status, "covers only some areas" in result.out) == (0, True)
+    assert (result.status, "Only some areas are scored" in result.out) == (0, True)
     assert pd.read_csv("results/scores.csv")["mape"].tolist() == pytest.approx(tested.scores()["mape"].tolist())
     assert len(pd.read_csv("results/errors.csv")) == 172 * 18
     for name in ("errors.png", "scores.png", "report.html", "differences.csv", "scores_by_group.csv"):
