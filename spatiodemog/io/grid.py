@@ -89,7 +89,7 @@ def _header(top: pd.DataFrame) -> tuple[pd.Series, int, int]:
     )
     for upper, lower in ((best - 1, best), (best, best + 1)):
         if {upper, lower} <= set(above.index) and _spans(top.loc[upper][columns], top.loc[lower][columns]):
-            over = top.loc[upper].replace("", np.nan).ffill().fillna("")
+            over = top.loc[upper].where(filled.loc[upper]).ffill().fillna("")
             return (over.where(filled.loc[lower], top.loc[upper]) + " " + top.loc[lower]).str.strip(), upper, lower
     return top.loc[best], best, best
 
@@ -122,7 +122,7 @@ def _without_footnotes(body: pd.DataFrame, what: str) -> pd.DataFrame:
         return body
     text = body[-_LOOK:].apply(lambda column: pd.Series(as_text(column), index=column.index))
     filled, figures = (text != "").sum(axis=1), _figures(text)
-    opening = text.replace("", np.nan).bfill(axis=1).iloc[:, 0].astype(str)
+    opening = pd.Series(text.to_numpy()[np.arange(len(text)), (text != "").to_numpy().argmax(axis=1)], dtype=str)
     usual = body[:_LOOK].notna().sum(axis=1).max()
     valued = figures.iloc[:, 1:].any(axis=1) | _where(text.iloc[:, 1:], r"[-–—.…]+|\(X\)|N/A|NA").any(axis=1)
     valued |= (filled > 1) & (filled >= usual) & (_where(text, NUMERIC).sum(axis=1) >= filled - 2)

@@ -174,7 +174,7 @@ def test_damaged_and_absent_files(write, tmp_path, suffix):
 
 @given(
     st.dictionaries(
-        st.text("019aZ é,;'", min_size=1, max_size=5).map(str.strip).filter(bool),
+        st.text("019aZ é,;'", min_size=1, max_size=5).filter(lambda text: text.strip()).map(str.strip),
         st.tuples(st.integers(0, 10**9), st.integers(0, 10**9)),
         min_size=1,
         max_size=6,

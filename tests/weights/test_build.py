@@ -51,7 +51,8 @@ def kilometres(michigan):
     ],
 )
 def test_polygons_equal_libpysal(simulated, spec, build):
-    expected = build(simulated.geometry).transform("r").sparse.toarray()
+    links = build(simulated.geometry).transform("r").adjacency
+    expected = links.unstack(fill_value=0).reindex(index=simulated.ids, columns=simulated.ids, fill_value=0).to_numpy()
     assert sd.Weights.build(simulated, spec).standardized().sparse.toarray() == pytest.approx(expected)
 
 
