@@ -81,7 +81,7 @@ def normalised(crosswalk: pd.DataFrame, what: str) -> pd.DataFrame:
     weight = crosswalk["weight"]
     if (bad := ~(weight >= 0)).any():
         raise InputError(
-            f"{what}: a weight is missing or negative for {counted(crosswalk['source'][bad])}. Correct it."
+            f"{what}: a weight is missing or negative for {counted(crosswalk['source'][bad].unique())}. Correct it."
         )
     sums = crosswalk.groupby(["source", "year"], dropna=False)["weight"].transform("sum")
     whole = 100 if len(sums) and np.isclose(sums.median(), 100, rtol=0.01) else 1

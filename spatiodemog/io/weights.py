@@ -7,6 +7,7 @@ both formats are handled here; the tests exchange files with libpysal.
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from .output import staged
 SUFFIXES = (".gal", ".gwt")
 
 Link = tuple[str, str, float]
+Number = TypeVar("Number", int, float)
 
 
 def read_weights(path: PathLike, panel: Panel | None = None) -> Weights:
@@ -34,10 +36,12 @@ def read_weights(path: PathLike, panel: Panel | None = None) -> Weights:
     file = existing(path)
     is_gal = _suffix(file) == ".gal"
     header, *lines = [line.split() for line in read_text(file).strip().splitlines()] or [[]]
+    if not header:
+        raise InputError(f"{file} is empty. Export it again.")
     try:
-        n = int(header[0] if len(header) == 1 else header[1])
+        n = _number(header[0] if len(header) == 1 else header[1], int, "the number of areas in the first line")
         named, links = _parse_gal(lines) if is_gal else _parse_gwt(lines)
-    except (ValueError, IndexError) as error:
+    except ValueError as error:
         raise InputError(f"{file} is not a valid {file.suffix[1:].upper()} file ({error}). Export it again.") from None
     table = pd.DataFrame(links, columns=["focal", "neighbor", "weight"])
     ids = unique_ids(named, str(file))
@@ -90,7 +94,8 @@ def _parse_gal(lines: list[list[str]]) -> tuple[list[str], list[Link]]:
     links: list[Link] = []
     place = 0
     while place < len(words):
-        id, count = words[place], int(words[place + 1])
+        id = words[place]
+        count = _number("".join(words[place + 1 : place + 2]), int, f"the number of neighbours of {id}")
         others = words[place + 2 : place + 2 + count]
         if len(others) != count:
             raise ValueError(f"{id} should have {count} neighbours")
@@ -101,5 +106,14 @@ def _parse_gal(lines: list[list[str]]) -> tuple[list[str], list[Link]]:
 
 
 def _parse_gwt(lines: list[list[str]]) -> tuple[list[str], list[Link]]:
-    links = [(focal, neighbor, float(weight)) for focal, neighbor, weight in filter(None, lines)]
+    if odd := [" ".join(line) for line in lines if len(line) not in (0, 3)]:
+        raise ValueError(f"the line {odd[0][:60]!r} should hold two ids and a weight")
+    links = [(focal, other, _number(weight, float, "a weight")) for focal, other, weight in filter(None, lines)]
     return list(dict.fromkeys(id for link in links for id in link[:2])), links
+
+
+def _number(word: str, kind: type[Number], what: str) -> Number:
+    try:
+        return kind(word)
+    except ValueError:
+        raise ValueError(f"{what} is {repr(word[:60]) if word else 'missing'}") from None

@@ -67,6 +67,7 @@ def test_a_weighted_crosswalk_moves_only_the_old_census(layer):
         ({}, "one of --changes"),
         ({"crosswalk": CHANGES.assign(weight=[1, 1, 0.4, 1], year=None)}, r"lost or invented.*c \(0.4\)"),
         ({"crosswalk": pd.DataFrame({"from": ["c", "c"], "to": ["c", "d"]})}, "no column weight"),
+        ({"crosswalk": pd.DataFrame({"from": "c", "to": ["c", "d"], "weight": -1})}, r"negative for 1 area \(c\)"),
         ({"changes": CHANGES.assign(kind="merger")}, r"counts for 1 area \(c\) after the merger"),
         ({"changes": CHANGES.rename(columns={"from": "was"})}, "needs the columns from and to"),
         ({"changes": CHANGES, "sums": ["cars"]}, "no covariate cars"),

@@ -46,12 +46,15 @@ def test_the_panel_names_islands_that_a_gwt_leaves_out(panel_of, tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("w.gal", "", "not a valid GAL"),
+        ("w.gal", "", "is empty"),
+        ("w.gal", "two\n", "number of areas in the first line is 'two'"),
+        ("w.gal", "2\na 1\nb\nb", "number of neighbours of b is missing"),
+        ("w.gwt", "0 2 x y\na b near\n", "a weight is 'near'"),
         ("w.gal", "2\na 1\nb\nb 2\na\n", "b should have 2 neighbours"),
         ("w.gal", "2\na -2\nb\n", "a should have -2 neighbours"),
         ("w.gal", "2\na 1\nz\nb 1\na\n", r"1 neighbour \(z\) with no record"),
         ("w.gal", "2\n1 1\n2\n2 1\n1\n", "Unmatched ids"),
-        ("w.gwt", "0 2 x y\na b\n", "not a valid GWT"),
+        ("w.gwt", "0 2 x y\na b\n", "'a b' should hold two ids and a weight"),
         ("w.gwt", "0 2 x y\na b 1\na b 2\n", "repeats links"),
         ("w.txt", "", "must end in"),
     ],
