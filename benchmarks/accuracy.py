@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import spatiodemog as sd
-from spatiodemog.text_table import TextTable
+from spatiodemog.common.text_table import TextTable
 
 
 class Case(NamedTuple):

@@ -7,27 +7,30 @@ Names load on first use, so importing the package does not import the scientific
 
 from typing import TYPE_CHECKING
 
-from .lazy import exports as _exports
+from .common.lazy import exports as _exports
 
 if TYPE_CHECKING:
     from . import cohorts as cohorts
     from . import datasets as datasets
     from . import multiregional as multiregional
-    from .diagnostics import lisa as lisa
-    from .diagnostics import moran as moran
+    from .areas.panel import Panel as Panel
+    from .common.messages import InputError as InputError
+    from .common.messages import InputWarning as InputWarning
+    from .econometrics.diagnostics import lisa as lisa
+    from .econometrics.diagnostics import moran as moran
+    from .econometrics.ranking import rank_weights as rank_weights
     from .evaluation.backtest import backtest as backtest
     from .evaluation.metrics import percent_errors as percent_errors
     from .evaluation.metrics import score as score
-    from .forecast import Forecast as Forecast
-    from .io.harmonize import harmonize as harmonize
-    from .io.panels import read_panel as read_panel
-    from .io.totals import read_totals as read_totals
-    from .io.weights import read_weights as read_weights
-    from .io.weights import write_weights as write_weights
-    from .messages import InputError as InputError
-    from .messages import InputWarning as InputWarning
+    from .forecasts.forecast import Forecast as Forecast
+    from .io.readers.harmonize import harmonize as harmonize
+    from .io.readers.panels import read_panel as read_panel
+    from .io.readers.totals import read_totals as read_totals
+    from .io.readers.weights import read_weights as read_weights
+    from .io.readers.weights import write_weights as write_weights
     from .models.auto.model import Auto as Auto
     from .models.base import Fit as Fit
+    from .models.base import Projection as Projection
     from .models.chi_voss import ChiVoss as ChiVoss
     from .models.composite import Composite as Composite
     from .models.curves import Curve as Curve
@@ -37,18 +40,16 @@ if TYPE_CHECKING:
     from .models.official import WisconsinOfficial as WisconsinOfficial
     from .models.shares import Share as Share
     from .models.summary import summary as summary
-    from .panel import Panel as Panel
-    from .viz.charts import plot_moran as plot_moran
-    from .viz.charts import plot_scores as plot_scores
+    from .viz.charts.diagnostics import plot_moran as plot_moran
+    from .viz.charts.diagnostics import plot_scores as plot_scores
+    from .viz.charts.histories import plot_curves as plot_curves
+    from .viz.charts.histories import plot_forecast as plot_forecast
     from .viz.explorer.widget import explore as explore
-    from .viz.histories import plot_curves as plot_curves
-    from .viz.histories import plot_forecast as plot_forecast
-    from .viz.maps import plot_errors as plot_errors
-    from .viz.maps import plot_growth as plot_growth
-    from .viz.maps import plot_lisa as plot_lisa
-    from .viz.maps import plot_residuals as plot_residuals
+    from .viz.maps.themes import plot_errors as plot_errors
+    from .viz.maps.themes import plot_growth as plot_growth
+    from .viz.maps.themes import plot_lisa as plot_lisa
+    from .viz.maps.themes import plot_residuals as plot_residuals
     from .weights.matrix import Weights as Weights
-    from .weights.ranking import rank_weights as rank_weights
 
 __version__ = "0.1.0"
 
@@ -58,12 +59,13 @@ _HOMES = {
     "Composite": "models.composite",
     "Curve": "models.curves",
     "Fit": "models.base",
-    "Forecast": "forecast",
-    "InputError": "messages",
-    "InputWarning": "messages",
+    "Forecast": "forecasts.forecast",
+    "InputError": "common.messages",
+    "InputWarning": "common.messages",
     "LinExp": "models.extrapolation",
     "NoChange": "models.extrapolation",
-    "Panel": "panel",
+    "Panel": "areas.panel",
+    "Projection": "models.base",
     "Share": "models.shares",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
@@ -72,25 +74,25 @@ _HOMES = {
     "cohorts": "cohorts",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
-    "harmonize": "io.harmonize",
-    "lisa": "diagnostics",
-    "moran": "diagnostics",
+    "harmonize": "io.readers.harmonize",
+    "lisa": "econometrics.diagnostics",
+    "moran": "econometrics.diagnostics",
     "multiregional": "multiregional",
     "percent_errors": "evaluation.metrics",
-    "plot_curves": "viz.histories",
-    "plot_errors": "viz.maps",
-    "plot_forecast": "viz.histories",
-    "plot_growth": "viz.maps",
-    "plot_lisa": "viz.maps",
-    "plot_moran": "viz.charts",
-    "plot_residuals": "viz.maps",
-    "plot_scores": "viz.charts",
-    "rank_weights": "weights.ranking",
-    "read_panel": "io.panels",
-    "read_totals": "io.totals",
-    "read_weights": "io.weights",
+    "plot_curves": "viz.charts.histories",
+    "plot_errors": "viz.maps.themes",
+    "plot_forecast": "viz.charts.histories",
+    "plot_growth": "viz.maps.themes",
+    "plot_lisa": "viz.maps.themes",
+    "plot_moran": "viz.charts.diagnostics",
+    "plot_residuals": "viz.maps.themes",
+    "plot_scores": "viz.charts.diagnostics",
+    "rank_weights": "econometrics.ranking",
+    "read_panel": "io.readers.panels",
+    "read_totals": "io.readers.totals",
+    "read_weights": "io.readers.weights",
     "score": "evaluation.metrics",
     "summary": "models.summary",
-    "write_weights": "io.weights",
+    "write_weights": "io.readers.weights",
 }
 __getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

@@ -12,7 +12,7 @@ from typing import Literal
 import pandas as pd
 
 from spatiodemog import multiregional as mr
-from spatiodemog.io.tables import write_csv
+from spatiodemog.io.writers.tables import write_csv
 from spatiodemog.multiregional.schedule_fit import ScheduleFit
 from spatiodemog.viz.export import save
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from cyclopts import CycloptsError
 
-from ..messages import InputError
+from ..common.messages import InputError
 from . import commands as commands
 from .app import app
 from .invocation import recording

@@ -9,14 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..io.area_values import read_area_values
-from ..io.files import read_frame
-from ..io.panels import read_panel
-from ..io.totals import read_totals
-from ..io.weights import SUFFIXES, read_weights
-from ..messages import InputError, listing
+from ..areas.panel import Panel, as_year
+from ..common.messages import InputError, listing
+from ..io.readers.area_values import read_area_values
+from ..io.readers.panels import read_panel
+from ..io.readers.totals import read_totals
+from ..io.readers.weights import SUFFIXES, read_weights
+from ..io.tables.frames import read_frame
 from ..models.base import Model
-from ..panel import Panel, as_year
 from ..weights.matrix import Weights
 from .options import Files, Reading, Regression, Trends
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from ..io.disk import journal
-from ..messages import collecting
+from ..common.messages import collecting
+from ..io.files.disk import journal
 
 
 @dataclass(frozen=True)

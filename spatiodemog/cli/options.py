@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from cyclopts import Group, Parameter
 
-from ..messages import InputError, listing
+from ..common.messages import InputError, listing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,27 +1,20 @@
-"""The folder that a command writes, and the files of each kind of result."""
+"""The folder that a command writes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-import spatiodemog as sd
-
-from ..forecast import Forecast
-from ..io.output import staged
-from ..io.tables import write_csv, write_layer, write_xlsx
-from ..messages import InputError, note
-from ..models.regression import RegressionFit
-from ..models.same_period import SamePeriodFit
-from ..models.tables import coefficient_rows, diagnostic_rows, residual_rows
-from ..panel import Panel
-from ..text_table import TextTable
+from ..areas.panel import Panel, space_of
+from ..common.messages import InputError, note
+from ..common.text_table import TextTable
+from ..io.writers.staging import staged
+from ..io.writers.tables import write_csv, write_layer, write_xlsx
 from ..viz.report.document import Report
-from ..weights.ranking import ranking_text
 from . import invocation
 from .options import Output
 
@@ -34,12 +27,12 @@ class Results:
 
     def __init__(self, folder: Path, output: Output, panel: Panel | None, title: str) -> None:
         self.folder, self.shown, self.report = folder, list[TextTable](), Report(panel, title)
-        self._output, self._panel = output, panel
+        self.output, self._panel = output, panel
 
     def csv(self, name: str, table: pd.DataFrame, layer: bool = False) -> None:
         """Write a table as CSV and in the formats asked for; with `layer`, as a GeoPackage too if it can be one."""
         write_csv(table, self.folder / f"{name}.csv")
-        exports = {*self._output.exports, *["gpkg"] * layer}
+        exports = {*self.output.exports, *["gpkg"] * layer}
         geometry = self._panel.geometry if exports and self._panel is not None and "id" in table else None
         if "xlsx" in exports:
             write_xlsx(table, self.folder / f"{name}.xlsx")
@@ -48,7 +41,7 @@ class Results:
                 write_layer(table, geometry, self.folder / f"{name}.{form}")
         elif "parquet" in exports:
             table.to_parquet(self.folder / f"{name}.parquet", index=False)
-        if "gpkg" in self._output.exports and (self._panel is None or self._panel._space is None):
+        if "gpkg" in self.output.exports and (self._panel is None or space_of(self._panel) is None):
             note("The data have no geometry, so there is no GeoPackage.")
 
     def text(self, file: str, text: str) -> None:
@@ -64,7 +57,7 @@ class Results:
 
     def picture(self, name: str, draw: Callable[[], Figure]) -> None:
         """Call `draw` only if pictures are wanted, so that matplotlib does not load otherwise."""
-        if self._output.no_plots:
+        if self.output.no_plots:
             return
         from ..viz.export import save
 
@@ -73,46 +66,14 @@ class Results:
         except InputError as error:
             note(f"The picture {name} was not drawn. {error}")
             return
-        self.report.picture(save(figure, self.folder / f"{name}.{self._output.format}"), figure.get_suptitle())
+        self.report.picture(save(figure, self.folder / f"{name}.{self.output.format}"), figure.get_suptitle())
 
     def map(self, name: str, draw: Callable[[], Figure]) -> None:
         """A picture that needs geometry."""
-        if self._panel is not None and self._panel._space is not None:
+        if self._panel is not None and space_of(self._panel) is not None:
             self.picture(name, draw)
-        elif not self._output.no_plots:
+        elif not self.output.no_plots:
             note("The data have no geometry, so there are no maps.")
-
-    def fits(self, fits: Sequence[RegressionFit], comparisons: Sequence[SamePeriodFit] = ()) -> None:
-        every: list[RegressionFit | SamePeriodFit] = [*fits, *comparisons]
-        self.csv("coefficients", coefficient_rows(every))
-        self.csv("diagnostics", diagnostic_rows(every))
-        tables = [sd.summary(group) for group in (fits, comparisons) if group]
-        self.shown += tables
-        if not self._output.no_plots:
-            self.report.regressions(fits, tables)
-        self.text("summary.md", "\n".join(table.to_markdown() for table in tables))
-        self.text("summary.tex", "\n".join(table.to_latex() for table in tables))
-        residuals, last = residual_rows(fits), fits[-1]
-        self.csv("residuals", residuals.reset_index(), layer=True)
-        self.report.section("Residuals")
-        self.report.paragraph(
-            "A residual is observed minus fitted log growth: above zero, the area grew faster than the model "
-            "expected. Patches of one colour point to something local that the model lacks."
-        )
-        self.map("residuals", lambda: sd.plot_residuals(fits))
-        left = last.residuals.rename(f"{last.title} residuals")
-        weights = last.weights or "knn:7"  # none only without geometry, where nothing is drawn
-        self.map("lisa", lambda: sd.plot_lisa(last.panel, left, weights))
-        self.map("moran", lambda: sd.plot_moran(last.panel, left, weights))
-
-    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
-        self.csv("forecast", pd.concat(forecast.to_frame() for forecast in forecasts))
-        if not self._output.no_plots:
-            self.report.forecasts(forecasts)
-
-    def ranking(self, ranking: pd.DataFrame, panel: Panel) -> None:
-        self.csv("weights", ranking.reset_index())
-        self.table(ranking_text(ranking, panel))
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..ids import as_text, respell
-from ..messages import InputError, counted, listing
-from ..panel import as_year
+from ..areas.panel import as_year
+from ..common.ids import as_text, respell
+from ..common.messages import InputError, counted, listing
 
 
 def distinct(table: pd.DataFrame, name: str) -> tuple[np.ndarray, list[str]]:

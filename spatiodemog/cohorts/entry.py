@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing, note
+from ..common.messages import InputError, listing, note
 from . import cells
 from .groups import FEMALE, sex_key
 from .panel import CohortPanel

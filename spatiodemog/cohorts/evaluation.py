@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, collecting, listing, note
-from ..panel import as_year
-from ..text_table import TextTable
+from ..areas.panel import as_year, parents_of, titled
+from ..common.messages import InputError, collecting, listing, note
+from ..common.text_table import TextTable
 from .fit import CohortFit
 from .panel import CohortPanel
 from .steps import choose_step, pairs
@@ -85,7 +85,7 @@ class Sweep:
             )
         header = ["M", "Mean absolute error", "s.e.", "Mean relative error", "% off by under 3", "Error of the total"]
         notes = [f"* Least mean absolute error. There are {self.absolute['n'].iloc[0]:,} observations."]
-        return TextTable(self.panel.totals._titled(self._title), header, [rows], notes)
+        return TextTable(titled(self.panel.totals, self._title), header, [rows], notes)
 
     @property
     def _title(self) -> str:
@@ -140,7 +140,7 @@ def run_sweep(
         with collecting():  # the notes of a trial would be taken for those of the real fit
             trials = [CohortFit(model, past, threshold).forecast(past.years[-1] + step) for past in pasts]
         projected = np.stack([trial._counts[0][..., trial.panel._ages.places(ages)] for trial in trials])
-        results.append(_measure(projected, actual, pd.Index(ages, name="age"), panel.totals._parents()))
+        results.append(_measure(projected, actual, pd.Index(ages, name="age"), parents_of(panel.totals)))
     totals, absolute, relative, *others = (
         pd.concat(tables, keys=thresholds, names=["threshold"]) for tables in zip(*results, strict=True)
     )

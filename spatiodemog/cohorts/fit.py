@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing, note
-from ..models.base import MAX_HORIZON
-from ..panel import as_year
-from ..text_table import TextTable
+from ..areas.panel import as_year, space_of, titled
+from ..common.messages import InputError, listing, note
+from ..common.text_table import TextTable
+from ..forecasts.forecast import MAX_HORIZON
 from . import entry as entries
 from .forecast import CohortForecast
 from .panel import CohortPanel
@@ -56,7 +56,7 @@ class CohortFit:
         above, below, size, periods = self._sums()
         self._intakes = self._find_intakes(above, below)
         above, below, size = sums = np.stack([above, below, size]) * ~self._intakes
-        space = panel._mapped._space
+        space = space_of(panel._mapped)
         if space is not None and model._metres is not None:
             space.require_units("a maximum distance")
         by_ratio = sums.reshape(3, len(panel), -1).transpose(0, 2, 1)
@@ -156,7 +156,7 @@ class CohortFit:
             * self.model.intakes,
         ]
         title = f"{self.step}-year progression ratios with M = {self.threshold:,.12g}"
-        return TextTable(self.panel.totals._titled(title), header, sections, notes)
+        return TextTable(titled(self.panel.totals, title), header, sections, notes)
 
     @property
     def _pooled(self) -> np.ndarray:

@@ -8,11 +8,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from .. import adjust
-from ..forecast import Forecast
-from ..ids import aligned
-from ..messages import InputError, counted, listing, note
-from ..text_table import TextTable
+from ..areas.panel import parents_of, titled
+from ..common.ids import aligned
+from ..common.messages import InputError, counted, listing, note
+from ..common.text_table import TextTable
+from ..forecasts import adjust
+from ..forecasts.forecast import Forecast
 from .cells import long_table
 from .panel import CohortPanel
 
@@ -78,7 +79,7 @@ class CohortForecast:
             raise InputError(f"Totals are by 'id' or by 'parent', not by {by!r}.")
         sums, history, years = self._sums, self.panel.totals.population, list(self.years)
         step = f"controlled to {totals.method if isinstance(totals, Forecast) else 'given totals'}"
-        parent = self.panel.totals._parents()
+        parent = parents_of(self.panel.totals)
         if isinstance(totals, Forecast):
             totals = aligned(totals.population, sums.index, "the totals", "the counts")
             totals = totals if by == "id" else totals.groupby(parent).sum().mask(totals.isna().groupby(parent).any())
@@ -121,7 +122,7 @@ class CohortForecast:
         header = [ages.noun.title(), f"{self.launch} (launch)", *(f"{self.years[place]}" for place in shown), "Change"]
         sections = [list(map(row, ages.titles, sums)), [row("All", sums.sum(axis=0))]]
         notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}."]
-        return TextTable(self.panel.totals._titled(f"cohort forecast by {ages.noun}"), header, sections, notes)
+        return TextTable(titled(self.panel.totals, f"cohort forecast by {ages.noun}"), header, sections, notes)
 
     @property
     def _sums(self) -> pd.DataFrame:

@@ -10,9 +10,9 @@ from statistics import mode
 
 import numpy as np
 
-from ..ages import span
-from ..ids import as_text
-from ..messages import InputError, listing, note
+from ..common.ages import span
+from ..common.ids import as_text
+from ..common.messages import InputError, listing, note
 
 FEMALE, MALE = "female", "male"
 

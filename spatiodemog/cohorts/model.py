@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Literal
 
-from ..messages import InputError, listing
+from ..common.messages import InputError, listing
 from ..weights.spec import parse
 from .entry import ENTRIES
 from .evaluation import Sweep, checked_threshold, run_sweep, testable_launches

@@ -10,9 +10,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..ids import aligned, unique_ids
-from ..messages import InputError, counted, listing, note
-from ..panel import Panel, years_until
+from ..areas.panel import Panel, years_until
+from ..common.ids import aligned, unique_ids
+from ..common.messages import InputError, counted, listing, note
 from . import cells
 from .groups import Ages, age_key, read_ages, read_sexes
 

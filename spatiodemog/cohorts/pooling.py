@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..space import Space
+from ..areas.space import Space
 from ..weights.distance import TIE
 
 _FIRST_REACH = 12

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..ids import respell
-from ..messages import InputError, note
+from ..common.ids import respell
+from ..common.messages import InputError, note
 from .panel import has_location
 
 

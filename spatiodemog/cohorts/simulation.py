@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..messages import InputError
+from ..common.messages import InputError
 from .panel import CohortPanel
 
 _CRS = "+proj=laea +lat_0=0 +lon_0=0 +datum=WGS84 +units=m"

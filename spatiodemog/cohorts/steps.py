@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..messages import InputError, listing
+from ..common.messages import InputError, listing
 from .groups import Ages
 from .panel import CohortPanel
 

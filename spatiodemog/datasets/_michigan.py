@@ -7,7 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from ..panel import Panel
+from ..areas.panel import Panel
 
 
 def michigan() -> Panel:

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..messages import InputError
+from ..areas.panel import Panel
+from ..common.messages import InputError
 from ..models.terms import regressors, unlagged
-from ..panel import Panel
 from ..weights.matrix import Weights
 
 DEFAULT_COEFFICIENTS = {

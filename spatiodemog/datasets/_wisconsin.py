@@ -8,10 +8,10 @@ from pathlib import Path
 import geopandas as gpd
 import pooch
 
-from ..io.output import staged
-from ..io.panels import read_panel
-from ..messages import InputError, note
-from ..panel import Panel
+from ..areas.panel import Panel
+from ..common.messages import InputError, note
+from ..io.readers.panels import read_panel
+from ..io.writers.staging import staged
 from ._wisconsin_build import build
 
 SOURCES = {

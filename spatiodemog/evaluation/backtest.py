@@ -8,15 +8,15 @@ from functools import partial
 
 import pandas as pd
 
-from ..forecast import Forecast
-from ..intervals import spreads, trial_launches
-from ..messages import InputError, listing, note, quietly
-from ..models.base import Model, as_it_was
+from ..areas.panel import Panel, chosen_years, derives, parents_of, space_of
+from ..common.messages import InputError, listing, note, quietly
+from ..common.parallel import run_all
+from ..forecasts.forecast import Forecast
+from ..forecasts.intervals import spreads, trial_launches
+from ..models.base import Model, as_far_as_possible, as_it_was
 from ..models.methods import model_named
 from ..models.shares import Share
 from ..models.summary import distinct
-from ..panel import Panel, chosen_years
-from ..parallel import run_all
 from .results import Backtest
 
 USUAL = ("no-change", "model1", "model2", "model3", "model4", "lin-exp", "csp-vsg", "auto")
@@ -79,9 +79,9 @@ def backtest(
     intervals = intervals and totals != "true"
     earlier = {start for launch in targets for start in trial_launches(panel.until(launch).years) if intervals}
     starts = sorted(earlier | targets.keys())
-    if panel._space is not None:
-        _ = panel._space.centres  # measured once, and sent to every worker
-    truth = panel._filled.groupby(panel._parents()).sum() if totals == "true" else None
+    if (space := space_of(panel)) is not None:
+        _ = space.centres  # measured once, and sent to every worker
+    truth = panel.filled.groupby(parents_of(panel)).sum() if totals == "true" else None
     jobs = [(models, panel.until(start), [year for year in panel.years if year > start], truth) for start in starts]
     heavy = len(panel) * len(models) * len(jobs) > _HEAVY
     runs = dict(zip(starts, run_all(_launch, jobs, "Backtesting", n_jobs, heavy=heavy), strict=True))
@@ -129,10 +129,10 @@ def _titled(
 
 def usual_methods(panel: Panel, covariates: bool = False) -> list[str]:
     """Those of `USUAL` that these data could carry."""
-    space = panel._space
+    space = space_of(panel)
     lacking = {"model2": len(panel.years) < 4}
     lacking["model3"] = lacking["model2"] or space is None
-    lacking["model4"] = lacking["model3"] or not (covariates or panel._derives("density"))
+    lacking["model4"] = lacking["model3"] or not (covariates or derives(panel, "density"))
     return [name for name in USUAL if not lacking.get(name)]
 
 
@@ -167,7 +167,7 @@ def _launch(models: dict[str, Model], past: Panel, years: list[float], truth: pd
         try:
             with quietly():
                 model = replace(model, totals=truth) if isinstance(model, Share) and truth is not None else model
-                forecast = model.fit(past)._as_far_as_possible(years)
+                forecast = as_far_as_possible(model.fit(past), years)
             runs[title] = forecast._projected, forecast._notes, forecast.method
         except InputError as error:
             runs[title] = str(error)

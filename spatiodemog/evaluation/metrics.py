@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..forecast import Forecast
-from ..ids import aligned
-from ..messages import InputError, counted, listing, note
-from ..panel import Panel
+from ..areas.panel import Panel, counts_of
+from ..common.ids import aligned
+from ..common.messages import InputError, counted, listing, note
+from ..forecasts.forecast import Forecast
 from .measures import measures
 
 # The column of `score` for each class, and its label.
@@ -38,7 +38,7 @@ def percent_errors(forecast: Forecast, actual: Panel) -> pd.DataFrame:
         )
     predicted = forecast.population[years]
     truth = aligned(actual.population[years], predicted.index, "the counts", "the forecast")
-    truth = truth.mask(forecast.panel._population.isna().all(axis=1), axis=0)
+    truth = truth.mask(counts_of(forecast.panel).isna().all(axis=1), axis=0)
     if (empty := ~(truth > 0).all(axis=1)).any():
         note(
             f"A count that is zero or missing has no percent error, so scores leave out {counted(truth.index[empty])}."

@@ -9,13 +9,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import moran
-from ..forecast import Forecast
-from ..intervals import BOUNDS
-from ..messages import InputError, counted, listing, note, quietly
-from ..panel import Panel, as_year
-from ..text_table import TextTable
-from ..trends import DECADE, nearest_year
+from ..areas.panel import Panel, as_year, counts_of, parents_of
+from ..areas.trends import DECADE, nearest_year
+from ..common.messages import InputError, counted, listing, note, quietly
+from ..common.text_table import TextTable
+from ..econometrics.diagnostics import moran
+from ..forecasts.forecast import Forecast
+from ..forecasts.intervals import BOUNDS
 from ..weights.matrix import Weights, weights_for
 from .measures import measures
 from .resampling import FEWEST_PARENTS, mean_interval
@@ -111,7 +111,7 @@ class Backtest:
         interval is for other places in the same periods, and says nothing of other decades.
         """
         periods = self._shared(ahead := self._horizon(horizon))
-        parent = self.panel._parents()
+        parent = parents_of(self.panel)
         unit = "parents" if parent.nunique() >= FEWEST_PARENTS else "areas"
         if unit == "areas":
             note("With under five parents, single areas are resampled, and the differences look surer than they are.")
@@ -162,12 +162,12 @@ class Backtest:
     def _groups(self, by: str, launch: float) -> pd.Series:
         past = self.panel.until(launch)
         if by in ("all", "parent"):
-            return past._parents() if by == "parent" else pd.Series("all", index=past.ids)
+            return parents_of(past) if by == "parent" else pd.Series("all", index=past.ids)
         if by == "size":
-            return pd.cut(past._base, [*SIZES.values(), np.inf], right=False, labels=list(SIZES))
+            return pd.cut(past.base, [*SIZES.values(), np.inf], right=False, labels=list(SIZES))
         start = nearest_year(past.years[:-1], launch - DECADE)
         with np.errstate(over="ignore"):
-            rate = 100 * ((past._base / past._filled[start]).fillna(1.0) ** (DECADE / (launch - start)) - 1)
+            rate = 100 * ((past.base / past.filled[start]).fillna(1.0) ** (DECADE / (launch - start)) - 1)
         return pd.cut(rate.clip(upper=1e9), [*GROWTHS.values(), np.inf], right=False, labels=list(GROWTHS))
 
     @cached_property
@@ -195,9 +195,9 @@ def _ahead(launch: float, year: float) -> float:
 
 
 def _case(forecast: Forecast, year: float, panel: Panel) -> pd.DataFrame:
-    actual = panel._population[year].where(forecast.panel._population.notna().any(axis=1))
+    actual = counts_of(panel)[year].where(counts_of(forecast.panel).notna().any(axis=1))
     predicted = forecast._projected[year].clip(lower=0)
-    columns = {"base": forecast.panel._base, "forecast": predicted, "actual": actual}
+    columns = {"base": forecast.panel.base, "forecast": predicted, "actual": actual}
     columns["error"] = 100 * (predicted - actual) / actual.where(actual > 0)
     columns |= dict.fromkeys(BOUNDS, np.nan) if forecast._spreads is None else forecast._bounds(year)
     return pd.DataFrame(columns | {"used": forecast._notes["used"]})

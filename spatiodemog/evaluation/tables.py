@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..messages import listing
-from ..panel import Panel
-from ..text_table import TextTable
+from ..areas.panel import Panel, titled
+from ..common.messages import listing
+from ..common.text_table import TextTable
 
 _COLUMNS = {
     "mpe": ("MPE", ".2f"),
@@ -42,7 +42,7 @@ def summary_text(scores: pd.DataFrame, launches: Sequence[float], baseline: str,
     if len(fewer := scores["method"][scores["n"] < scores["n"].max()]):
         notes.append(f"Only some areas are scored for {listing(fewer)}; compare by skill, not by MAPE.")
     notes += [_TOTALS[kind].format(listing(own)) for kind, own in scores.groupby("totals")["method"] if kind != "none"]
-    title = panel._titled(f"errors {scores['horizon'].iloc[0]:g} years ahead, from {listing(launches, 6)}")
+    title = titled(panel, f"errors {scores['horizon'].iloc[0]:g} years ahead, from {listing(launches, 6)}")
     return TextTable(title, ["", *(label for label, _ in _COLUMNS.values())], [rows], notes)
 
 

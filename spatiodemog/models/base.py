@@ -11,13 +11,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from ..forecast import Forecast
-from ..intervals import spreads
-from ..messages import InputError, counted, listing, note, quietly
-from ..panel import Panel, as_year
-from ..text_table import TextTable
-
-MAX_HORIZON = 200
+from ..areas.panel import Panel, as_year, counts_of, titled, with_names
+from ..common.messages import InputError, counted, listing, note, quietly
+from ..common.text_table import TextTable
+from ..forecasts.forecast import MAX_HORIZON, Forecast
+from ..forecasts.intervals import spreads
 
 _WORDS = dict(enumerate(["two", "three", "four", "five", "six"], 2))
 
@@ -32,19 +30,34 @@ class Model(Protocol):
 
 
 class Projection(NamedTuple):
-    """What a method computes, by id in the panel's order."""
+    """What a method's `Fit.project` returns, by id in the panel's order.
+
+    Parameters
+    ----------
+    population
+        By year. An area may be missing in all years, if `notes` says why.
+    notes
+        A remark on each area, or an empty text.
+    used
+        The method of each area, where it is not the model's own.
+    totals
+        The parent totals that the populations add up to by construction.
+    """
 
     population: pd.DataFrame
-    """By year. An area may be missing in all years, if `notes` says why."""
     notes: pd.Series | None = None
     used: pd.Series | None = None
-    """The method of each area, where it is not the model's own."""
     totals: pd.DataFrame | None = None
-    """The parent totals that the populations add up to by construction."""
 
 
 class Fit(ABC):
     """A model fitted to a panel, whose last census is the launch of every forecast."""
+
+    def __init_subclass__(cls) -> None:
+        # Methods written outside the package may spell their two hooks with an underscore.
+        for hook in ("project", "working"):
+            if f"_{hook}" in vars(cls) and hook not in vars(cls):
+                setattr(cls, hook, vars(cls)[f"_{hook}"])
 
     def __init__(self, model: Model, panel: Panel) -> None:
         self.model = model
@@ -87,7 +100,7 @@ class Fit(ABC):
             )
         if not listed:
             years = [*self._years_before(years[0]), *years]
-        projected, notes, used, totals = self._project(years)
+        projected, notes, used, totals = self.project(years)
         notes = pd.Series("", index=self.panel.ids) if notes is None else notes
         absent = projected.isna().all(axis=1) & (notes != "")
         if (lost := ~np.isfinite(projected).all(axis=1) & ~absent).any():
@@ -97,7 +110,7 @@ class Fit(ABC):
             )
         if absent.any():
             note(
-                f"The {self.name} curve does not apply to {counted(self.panel._describe(absent.index[absent]))}, "
+                f"The {self.name} curve does not apply to {counted(with_names(self.panel, absent.index[absent]))}, "
                 "which get no forecast; the note column says why. The composite method covers every area."
             )
         forecast = Forecast(projected, self.panel, self.name)
@@ -111,39 +124,30 @@ class Fit(ABC):
     def audit(self, forecast: Forecast | None = None) -> pd.DataFrame:
         """The method's working, a row per area. With a forecast of this fit, also what its adjustments did."""
         labels = {"name": self.panel.names, "parent": self.panel.parent}
-        parts = [pd.DataFrame({name: text for name, text in labels.items() if text is not None}), self._working()]
+        parts = [pd.DataFrame({name: text for name, text in labels.items() if text is not None}), self.working()]
         if forecast is not None:
-            before = self._project(list(forecast.years)).population.clip(lower=0)
+            before = self.project(list(forecast.years)).population.clip(lower=0)
             parts += [before.add_prefix("before_"), forecast.population.add_prefix("after_")]
         return pd.concat([part.reindex(self.panel.ids) for part in parts], axis=1)
 
     def summary(self) -> TextTable:
         """The range of the launch counts, and of each figure in the method's working."""
-        figures = self._working().select_dtypes("number").assign(**{f"count_{self.launch}": self.panel._base})
+        figures = self.working().select_dtypes("number").assign(**{f"count_{self.launch}": self.panel.base})
         ranges = figures.dropna(axis=1, how="all").quantile([0, 0.5, 1]).items()
         rows = [
             [str(name), *(f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}}" for value in values)]
             for name, values in ranges
         ]
-        title = self.panel._titled(f"{self.name} from {self.launch}, {len(self.panel):,} areas")
+        title = titled(self.panel, f"{self.name} from {self.launch}, {len(self.panel):,} areas")
         return TextTable(title, ["", "Lowest", "Median", "Highest"], [rows], [])
 
     def _trial(self, launch: float) -> pd.DataFrame | None:
         later = [year for year in self.panel.years if year > launch]
         try:
             with quietly():
-                return as_it_was(self.model).fit(self.panel.until(launch))._as_far_as_possible(later)._projected
+                return as_far_as_possible(as_it_was(self.model).fit(self.panel.until(launch)), later)._projected
         except InputError:
             return None
-
-    def _as_far_as_possible(self, years: list[float]) -> Forecast:
-        """The forecast for these years, less any at the end by which it has grown without bound."""
-        try:
-            return self.forecast(years)
-        except InputError:
-            if len(years) == 1:
-                raise
-        return self._as_far_as_possible(years[:-1])
 
     def _years_before(self, year: float) -> list[float]:
         return [as_year(self.launch + count * self.step) for count in range(1, self._steps_to(year))]
@@ -152,7 +156,7 @@ class Fit(ABC):
         return max(1, math.ceil((year - self.launch) / self.step - 1e-9))
 
     def _gap_notes(self) -> pd.Series:
-        gaps = self.panel._population.isna()
+        gaps = counts_of(self.panel).isna()
         texts = pd.Series("", index=gaps.index)
         if not gaps.to_numpy().any():
             return texts
@@ -163,13 +167,23 @@ class Fit(ABC):
             )
         return texts
 
-    def _working(self) -> pd.DataFrame:
-        """The columns of the audit that belong to this method."""
+    def working(self) -> pd.DataFrame:
+        """What a method may define: its own columns of the `audit`, by id."""
         return pd.DataFrame(index=self.panel.ids)
 
     @abstractmethod
-    def _project(self, years: list[float]) -> Projection:
-        """The forecast for ascending years after the launch."""
+    def project(self, years: list[float]) -> Projection:
+        """What a method must define: its figures for ascending years after the launch. Users call `forecast`."""
+
+
+def as_far_as_possible(fit: Fit, years: list[float]) -> Forecast:
+    """The forecast for these years, less any at the end by which it has grown without bound."""
+    try:
+        return fit.forecast(years)
+    except InputError:
+        if len(years) == 1:
+            raise
+    return as_far_as_possible(fit, years[:-1])
 
 
 def as_it_was(model: Model) -> Model:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..dates import as_date
-from ..ids import as_text, respell
-from ..messages import InputError, counted, listing, note
+from ..common.dates import as_date
+from ..common.ids import as_text, respell
+from ..common.messages import InputError, counted, listing, note
 
 KINDS = ("annexation", "incorporation", "group-quarters", "miscount")
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..expressions import split_terms
-from ..messages import InputError, listing, note
-from ..panel import Panel
+from ..areas.panel import Panel, counts_of, has_polygons, space_of
+from ..common.messages import InputError, listing, note
+from ..econometrics.expressions import split_terms
+from ..econometrics.least_squares import eliminate
 from ..weights.matrix import Weights, weights_for
 from ..weights.spec import parse
 from .base import require_censuses
-from .least_squares import eliminate
 from .regression import RegressionFit
 from .terms import GROWTH, INTERCEPT, lagged, reasons_text, regressors, usable
 
@@ -121,7 +121,7 @@ class ChiVoss:
         weights = None if self.model == 2 else weights_for(panel, self.weights, sample)
         previous = _growth(sample, first, middle) * (last - middle) / (middle - first)
         y = _growth(sample, middle, last)
-        x = regressors([*own, *spatial, *choices], sample, middle, sample._population[middle], previous, weights)
+        x = regressors([*own, *spatial, *choices], sample, middle, counts_of(sample)[middle], previous, weights)
 
         dropped = eliminate(y, x[own], covariates, self.robust, least=0, most=_MOST_SELECTED) if self.select else {}
         if self.lag_covariates is None:
@@ -139,13 +139,31 @@ class ChiVoss:
     def _covariates_for(self, panel: Panel) -> Sequence[str]:
         if self.covariates is not None:
             return self.covariates
-        return ["log(density)"] if panel._space is not None and not panel._space.is_points else []
+        return ["log(density)"] if has_polygons(panel) else []
 
     def _lag_choices(self, panel: Panel) -> Sequence[str]:
         """What Model 4 may take its neighbour characteristic from."""
         if self.model != 4:
             return []
         return self._covariates_for(panel) if self.lag_covariates is None else self.lag_covariates
+
+
+def fit_models(panel: Panel, only: int | None, settings: dict) -> list[RegressionFit]:
+    """The named model, or else each of the three that the data and the settings allow."""
+    model = ChiVoss(only or 4, **settings)
+    if only is not None:
+        return [model.fit(panel)]
+    numbers = [2, 3, 4]
+    if space_of(panel) is None and not {"weights", "lag_covariates"} & settings.keys():
+        numbers = [2]
+        note("The data have no geometry, so only Model 2 is fitted.")
+    elif not model._lag_choices(panel):
+        numbers = [2, 3]
+        note('Model 4 is left out, as it needs a covariate. Name one, such as --covariates "log(population)".')
+    if "lag_covariates" in settings:
+        # Likelihoods compare only on the same areas, and Model 4 may lose more than the others.
+        panel = panel if len(sample := model.fit(panel).sample) == len(panel) else sample
+    return [model._as_model(number).fit(panel) for number in numbers]
 
 
 def _growth(panel: Panel, start: float, end: float) -> pd.Series:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..ids import some_areas
-from ..messages import InputError, counted, note
-from ..panel import Panel
+from ..areas.panel import Panel
+from ..common.ids import some_areas
+from ..common.messages import InputError, counted, note
 from .base import Fit, Projection, require_censuses
 from .composite_rules import KIM, UNKNOWN, fit_curves, learn
 from .growth_types import future_type, past_rates, past_type
@@ -86,13 +86,13 @@ class CompositeFit(Fit):
                     areas.loc[ids[applies], "curve"] = kind
         self._areas = areas
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         return self._areas
 
-    def _project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projection:
         population = pd.DataFrame(np.nan, index=self.panel.ids, columns=years)
         curve, untyped = self._areas["curve"], self._areas["past_type"] == ""
         for kind in curve.unique():
-            population = population.mask(curve == kind, self._curves[kind]._project(years).population, axis=0)
+            population = population.mask(curve == kind, self._curves[kind].project(years).population, axis=0)
         notes = untyped.map({True: "a count of zero has no growth rate: the linear curve is used", False: ""})
         return Projection(population, notes, curve)

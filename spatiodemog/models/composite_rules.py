@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing
-from ..panel import Panel
-from ..trends import DECADE, nearest_year
+from ..areas.panel import Panel
+from ..areas.trends import DECADE, nearest_year
+from ..common.messages import InputError, listing
 from .curves import BOUNDED, KINDS, Curve, CurveFit, evenly_spaced
 from .growth_types import FUTURE, PAST, decade_rate, future_type, past_rates, past_type
 
@@ -44,7 +44,7 @@ def fit_curves(panel: Panel) -> dict[str, CurveFit]:
 def trial(panel: Panel, launch: float, year: float) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Kim's test: each curve's percent errors in `year` from `launch`, and each area's past and true future type."""
     past, truth = panel.until(launch), panel.population[year]
-    forecasts = {kind: fit._project([year]).population[year].clip(lower=0) for kind, fit in fit_curves(past).items()}
+    forecasts = {kind: fit.project([year]).population[year].clip(lower=0) for kind, fit in fit_curves(past).items()}
     errors = 100 * pd.DataFrame(forecasts).sub(truth, axis=0).div(truth.where(truth > 0), axis=0)
     before, last = past_rates(past)
     coming = decade_rate(panel.population, launch, year)

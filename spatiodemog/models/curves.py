@@ -8,8 +8,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing, note
-from ..panel import Panel
+from ..areas.panel import Panel
+from ..common.messages import InputError, listing, note
 from .base import Fit, Projection, require_censuses
 from .extrapolation import check_base_years
 
@@ -89,7 +89,7 @@ class Curve:
                 f"The {self.name} curve needs {needed} censuses, but the last {self.base_years:g} years hold only "
                 f"{listing(years)}. Choose a longer base period."
             )
-        counts = panel._filled[years]
+        counts = panel.filled[years]
         if self.kind == "polynomial":
             return _Polynomial(self, panel, counts)
         return _Line(self, panel, counts) if self.kind in LINES else _Bounded(self, panel, counts)
@@ -114,10 +114,10 @@ class CurveFit(Fit):
         self._dates = counts.columns.to_numpy(float)
         self._parameters = pd.DataFrame(self._estimate(counts.to_numpy()), index=panel.ids)
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         return self._parameters
 
-    def _project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projection:
         with np.errstate(over="ignore"):
             values = self._at(np.array(years, dtype=float))
         return Projection(pd.DataFrame(values, index=self.panel.ids, columns=years), self._notes)

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import pandas as pd
 
-from ..messages import InputError
-from ..panel import Panel
-from ..trends import DECADE, average_annual_change, lin_exp, nearest_year, straight_lines
+from ..areas.panel import Panel
+from ..areas.trends import DECADE, average_annual_change, lin_exp, nearest_year, straight_lines
+from ..common.messages import InputError
 from .base import Fit, Model, Projection
 
 
@@ -36,7 +36,7 @@ class VossKale:
 
     def fit(self, panel: Panel) -> LineFit:
         """Find each area's G."""
-        return LineFit(self, panel, average_annual_change(panel._filled, self.terms))
+        return LineFit(self, panel, average_annual_change(panel.filled, self.terms))
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,11 @@ class LinExpFit(Fit):
         super().__init__(model, panel)
         self.start = nearest_year(panel.years[:-1], self.launch - base_years)
 
-    def _working(self) -> pd.DataFrame:
-        return self.panel._filled[[self.start, self.launch]].add_prefix("count_")
+    def working(self) -> pd.DataFrame:
+        return self.panel.filled[[self.start, self.launch]].add_prefix("count_")
 
-    def _project(self, years: list[float]) -> Projection:
-        return Projection(lin_exp(self.panel._filled, self.start, years))
+    def project(self, years: list[float]) -> Projection:
+        return Projection(lin_exp(self.panel.filled, self.start, years))
 
 
 class LineFit(Fit):
@@ -94,11 +94,11 @@ class LineFit(Fit):
         super().__init__(model, panel)
         self.annual_change = annual_change.rename("annual_change")
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         return self.annual_change.to_frame()
 
-    def _project(self, years: list[float]) -> Projection:
-        return Projection(straight_lines(self.panel._filled, self.annual_change, years))
+    def project(self, years: list[float]) -> Projection:
+        return Projection(straight_lines(self.panel.filled, self.annual_change, years))
 
 
 def check_base_years(base_years: float) -> None:

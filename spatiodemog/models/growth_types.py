@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..panel import Panel
-from ..trends import DECADE, nearest_year
+from ..areas.panel import Panel
+from ..areas.trends import DECADE, nearest_year
 
 PAST = (
     "great increase",
@@ -30,7 +30,7 @@ def past_rates(panel: Panel) -> tuple[pd.Series, pd.Series]:
     *earlier, launch = panel.years
     middle = nearest_year(earlier[1:], launch - DECADE)
     first = nearest_year([year for year in earlier if year < middle], middle - DECADE)
-    return decade_rate(panel._filled, first, middle), decade_rate(panel._filled, middle, launch)
+    return decade_rate(panel.filled, first, middle), decade_rate(panel.filled, middle, launch)
 
 
 def past_type(change: pd.Series) -> pd.Series:

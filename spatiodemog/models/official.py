@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from .. import adjust
-from ..dates import day_of_year
-from ..forecast import Forecast
-from ..messages import InputError, note
-from ..panel import Panel
-from ..trends import average_annual_change, filled
+from ..areas.panel import Panel, parents_of
+from ..areas.trends import average_annual_change, filled
+from ..common.dates import day_of_year
+from ..common.messages import InputError, note
+from ..forecasts import adjust
+from ..forecasts.forecast import Forecast
 from .base import Fit, Projection
 from .base_counts import adjusted_counts, checked_events
 
@@ -98,14 +98,14 @@ class OfficialFit(Fit):
             adjusted = adjusted_counts(adjusted, dates, checked_events(model.base_adjustments))
         used = slice(-_TERMS - 1, None)
         self.dates = pd.Series(dates, index=panel.years, name="date").iloc[used]
-        counts, adjusted = panel._filled.iloc[:, used], filled(adjusted).iloc[:, used]
+        counts, adjusted = panel.filled.iloc[:, used], filled(adjusted).iloc[:, used]
         if panel.parent is None:
             note("The areas have no parents, so they are tempered as one group. Name a parent column with --parent.")
 
         self._base = adjusted[self.launch]
         unadjusted, g = (average_annual_change(each.set_axis(self.dates, axis=1)) for each in (counts, adjusted))
         rate = g / self._base.where(self._base > 0)
-        lowest, highest = adjust.rate_bounds(rate, panel._parents(), model.deviations)
+        lowest, highest = adjust.rate_bounds(rate, parents_of(panel), model.deviations)
         tempered = g.mask((rate < lowest) | (rate > highest), rate.clip(lowest, highest) * self._base)
         steps = {
             "g_unadjusted": unadjusted,
@@ -143,9 +143,9 @@ class OfficialFit(Fit):
     def _years_before(self, year: float) -> list[float]:
         return list(range(STEP * (math.floor(self.launch / STEP) + 1), math.ceil(year - year % 1), STEP))
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         return self._steps
 
-    def _project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projection:
         change = self._steps["g_floored"]
         return Projection(pd.DataFrame({year: self._base + self._years_to(year) * change for year in years}))

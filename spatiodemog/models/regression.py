@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .. import adjust
-from ..diagnostics import residual_tests
-from ..messages import note
-from ..panel import Panel
-from ..text_table import TextTable
+from ..areas.panel import Panel, counts_of, space_of
+from ..common.messages import note
+from ..common.text_table import TextTable
+from ..econometrics.diagnostics import residual_tests
+from ..econometrics.least_squares import estimate
+from ..forecasts import adjust
 from ..weights.matrix import Weights, weights_for
 from .base import Fit, Projection
-from .least_squares import estimate
 from .same_period import SamePeriodFit, fit_same_period
 from .summary import summary
 from .terms import reasons_text, regressors, usable
@@ -77,7 +77,7 @@ class RegressionFit(Fit):
         """The model's weights. Model 2 builds them only when asked, and has none without geometry."""
         if self._model_weights is not None:
             return self._model_weights
-        if isinstance(self.model.weights, str) and self.panel._space is None:
+        if isinstance(self.model.weights, str) and space_of(self.panel) is None:
             return None
         return weights_for(self.panel, self.model.weights, self.sample)
 
@@ -101,7 +101,7 @@ class RegressionFit(Fit):
 
     def plot_residuals(self) -> Figure:
         """A map of the residuals."""
-        from ..viz.maps import plot_residuals
+        from ..viz.maps.themes import plot_residuals
 
         return plot_residuals(self)
 
@@ -123,16 +123,16 @@ class RegressionFit(Fit):
             rows |= dict.fromkeys(tests, (np.nan, np.nan)) if exact else tests
         return pd.DataFrame.from_dict(rows, orient="index", columns=["value", "p_value"]).rename_axis("statistic")
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         return self.regressors.join([self.observed.rename("growth"), self.fitted, self.residuals])
 
-    def _project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projection:
         panel = self.panel
         sample, reasons = usable(self.coefficients.index, panel, panel.years[-2:], self.launch)
         if reasons.empty:
             return Projection(self._rolled(panel, years))
         note(f"Model 1, with the floor, stands in for {self.title} in {reasons_text(reasons, panel)}.")
-        projected = adjust.floored_trend(panel._filled, years)
+        projected = adjust.floored_trend(panel.filled, years)
         if sample is not None:
             projected.loc[sample.ids] = self._rolled(sample, years)
         notes = ("fallback: " + reasons).reindex(panel.ids, fill_value="")
@@ -142,7 +142,7 @@ class RegressionFit(Fit):
         estimates, weights = self.coefficients["estimate"], self._model_weights
         if weights is not None and not weights.ids.equals(sample.ids):
             weights = weights_for(self.panel, self.model.weights, sample)
-        population, growth = sample._population[self.launch], sample.growth()
+        population, growth = counts_of(sample)[self.launch], sample.growth()
         projected = pd.DataFrame(np.inf, index=sample.ids, columns=years)
         for count in range(1, self._steps_to(years[-1]) + 1):
             growth = regressors(estimates.index, sample, self.launch, population, growth, weights) @ estimates

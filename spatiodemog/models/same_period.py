@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from ..messages import InputError, note
-from ..text_table import TextTable
+from ..common.messages import InputError, note
+from ..common.text_table import TextTable
+from ..econometrics.least_squares import coefficient_table
 from ..weights.matrix import Weights
-from .least_squares import coefficient_table
 from .summary import summary
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import pandas as pd
 
-from .. import adjust
-from ..messages import InputError, listing
-from ..panel import Panel
-from ..trends import DECADE, lin_exp
+from ..areas.panel import Panel, parents_of
+from ..areas.trends import DECADE, lin_exp
+from ..common.messages import InputError, listing
+from ..forecasts import adjust
 from .base import Projection
 from .extrapolation import LinExpFit, check_base_years
 
@@ -76,8 +76,8 @@ class ShareFit(LinExpFit):
 
     model: Share
 
-    def _project(self, years: list[float]) -> Projection:
-        counts, parent, kind = self.panel._filled, self.panel._parents(), self.model.kind
+    def project(self, years: list[float]) -> Projection:
+        counts, parent, kind = self.panel.filled, parents_of(self.panel), self.model.kind
         history, given = counts.groupby(parent).sum(), self.model.totals
         totals = lin_exp(history, self.start, years) if given is None else adjust.given_totals(given, history, years)
         level = pd.DataFrame(dict.fromkeys(years, counts[self.launch]))
@@ -96,7 +96,7 @@ class ShareFit(LinExpFit):
         return Projection(population, notes, totals=totals)
 
     def _shifted_shares(self, counts: pd.DataFrame, history: pd.DataFrame, years: list[float]) -> pd.DataFrame:
-        shares = counts / history.where(history > 0).loc[self.panel._parents()].set_axis(counts.index)
+        shares = counts / history.where(history > 0).loc[parents_of(self.panel)].set_axis(counts.index)
         last = shares[self.launch].fillna(0.0)
         shift = (last - shares[self.start]).fillna(0.0) / (self.launch - self.start)
         return pd.DataFrame({year: last + (year - self.launch) * shift for year in years})

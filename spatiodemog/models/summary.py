@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing
-from ..text_table import Row, TextTable
+from ..areas.panel import titled
+from ..common.messages import InputError, listing
+from ..common.text_table import Row, TextTable
 
 if TYPE_CHECKING:
     from .regression import RegressionFit
@@ -62,7 +63,7 @@ def summary(*fits: RegressionFit | SamePeriodFit | Iterable[RegressionFit | Same
     for fact in dict.fromkeys(fact for own in facts for fact in own):
         holders = [title for title, own in zip(titles, facts, strict=True) if fact in own]
         notes.append(fact if len(holders) == len(shown) else f"{listing(holders)}: {fact[0].lower()}{fact[1:]}")
-    subjects = dict.fromkeys(base.panel._titled(f"regressions of log {base.observed.name}") for base in bases)
+    subjects = dict.fromkeys(titled(base.panel, f"regressions of log {base.observed.name}") for base in bases)
     header = ["", *(cell for title in titles for cell in (title, "s.e.", "p"))]
     return TextTable("; ".join(subjects), header, [rows for rows in sections if rows], notes)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from ..expressions import evaluate
-from ..messages import counted
-from ..panel import Panel
+from ..areas.panel import Panel, counts_of, derived, derives, with_names
+from ..common.messages import counted
+from ..econometrics.expressions import evaluate
 from ..weights.matrix import Weights
 
 INTERCEPT = "intercept"
@@ -38,7 +38,7 @@ def regressors(
     def lookup(name: str) -> pd.Series:
         if name == GROWTH:
             return growth
-        return panel._derive(name, population) if panel._derives(name) else panel.covariate(name, year)
+        return derived(panel, name, population) if derives(panel, name) else panel.covariate(name, year)
 
     def column(term: str) -> pd.Series:
         if term == INTERCEPT:
@@ -54,13 +54,13 @@ def usable(
     terms: Iterable[str], panel: Panel, censuses: Sequence[float], year: float
 ) -> tuple[Panel | None, pd.Series]:
     """The areas with people at these censuses and every covariate in `year`, if any; and why each other is not."""
-    counts = panel._population[list(censuses)]
+    counts = counts_of(panel)[list(censuses)]
     reasons = pd.Series("a count is zero", index=counts.index[~(counts.to_numpy() > 0).all(axis=1)], dtype=str)
     reasons[counts.loc[reasons.index].isna().any(axis=1)] = "a count is missing"
     sample = _without(panel, reasons.index)
     own = dict.fromkeys(unlagged(term) or term for term in terms).keys() - {GROWTH, INTERCEPT}
     if sample is not None and own:
-        absent = regressors(sorted(own), sample, year, sample._population[year], sample.growth(), None).isna()
+        absent = regressors(sorted(own), sample, year, counts_of(sample)[year], sample.growth(), None).isna()
         first = absent[absent.any(axis=1)].idxmax(axis=1).astype(str)
         reasons = pd.concat([reasons, first + f" is missing in {year}"])
         sample = _without(panel, reasons.index)
@@ -69,7 +69,7 @@ def usable(
 
 def reasons_text(reasons: pd.Series, panel: Panel) -> str:
     groups = reasons.groupby(reasons).groups
-    return "; ".join(f"{counted(panel._describe(ids))} where {reason}" for reason, ids in groups.items())
+    return "; ".join(f"{counted(with_names(panel, ids))} where {reason}" for reason, ids in groups.items())
 
 
 def _without(panel: Panel, ids: pd.Index) -> Panel | None:

@@ -8,15 +8,15 @@ Models of flows and model schedules estimate what the data lack, and feed a syst
 
 from typing import TYPE_CHECKING
 
-from ..lazy import exports as _exports
+from ..common.lazy import exports as _exports
 
 if TYPE_CHECKING:
-    from ..io.regions import read_system as read_system
-    from ..viz.multiregional import plot_ages as plot_ages
-    from ..viz.multiregional import plot_flows as plot_flows
-    from ..viz.multiregional import plot_life_expectancy as plot_life_expectancy
-    from ..viz.multiregional import plot_projection as plot_projection
-    from ..viz.multiregional import plot_schedule as plot_schedule
+    from ..io.readers.regions import read_system as read_system
+    from ..viz.charts.multiregional import plot_ages as plot_ages
+    from ..viz.charts.multiregional import plot_flows as plot_flows
+    from ..viz.charts.multiregional import plot_life_expectancy as plot_life_expectancy
+    from ..viz.charts.multiregional import plot_projection as plot_projection
+    from ..viz.charts.multiregional import plot_schedule as plot_schedule
     from .flow_models import Gravity as Gravity
     from .flow_models import LogLinear as LogLinear
     from .margins import balance as balance
@@ -34,12 +34,12 @@ _HOMES = {
     "RogersCastro": "multiregional.schedules",
     "System": "multiregional.system",
     "balance": "multiregional.margins",
-    "plot_ages": "viz.multiregional",
-    "plot_flows": "viz.multiregional",
-    "plot_life_expectancy": "viz.multiregional",
-    "plot_projection": "viz.multiregional",
-    "plot_schedule": "viz.multiregional",
-    "read_system": "io.regions",
+    "plot_ages": "viz.charts.multiregional",
+    "plot_flows": "viz.charts.multiregional",
+    "plot_life_expectancy": "viz.charts.multiregional",
+    "plot_projection": "viz.charts.multiregional",
+    "plot_schedule": "viz.charts.multiregional",
+    "read_system": "io.readers.regions",
     "simulate": "multiregional.simulation",
 }
 __getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

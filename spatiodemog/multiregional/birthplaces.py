@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..ids import as_text
-from ..messages import InputError, counted, listing
+from ..common.ids import as_text
+from ..common.messages import InputError, counted, listing
 from .grid import checked
 from .growth import Growth
 from .life_table import life_expectancy, net_reproduction

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..ids import aligned, require_same
-from ..messages import InputError, counted, listing
+from ..common.ids import aligned, require_same
+from ..common.messages import InputError, counted, listing
 from ..weights.matrix import Weights
 from .grid import Grid, checked, labels_of, require_room
 from .migration import LEVELS, PAIR

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..ids import as_text
-from ..messages import InputError, counted, listing
+from ..common.ids import as_text
+from ..common.messages import InputError, counted, listing
 
 MOST_CELLS = 4_000_000
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing
+from ..common.messages import InputError, listing
 from .grid import checked, labels_of, ratio
 
 _ROUNDS, _TOLERANCE = 5000, 1e-10

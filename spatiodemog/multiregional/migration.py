@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..messages import InputError, counted, note
+from ..common.messages import InputError, counted, note
 from .grid import Grid, checked, ratio
 
 LEVELS = ("origin", "destination", "age")

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
-from ..messages import InputError, listing, note
-from ..text_table import TextTable
+from ..common.messages import InputError, listing, note
+from ..common.text_table import TextTable
 
 MOST_DESIGN_CELLS = 10_000_000
 

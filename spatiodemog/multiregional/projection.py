@@ -8,8 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..messages import InputError, listing
-from ..panel import Panel, as_year
+from ..areas.panel import Panel, as_year
+from ..common.messages import InputError, listing
 from .grid import Grid
 
 USUAL_HORIZON, LONGEST_HORIZON = 50, 1000

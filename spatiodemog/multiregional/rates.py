@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..ids import as_text
-from ..messages import InputError, listing, note
+from ..common.ids import as_text
+from ..common.messages import InputError, listing, note
 from .grid import Grid, age_groups, checked, ratio
 from .migration import Migration
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from ..messages import InputError
+from ..common.messages import InputError
 
 Generation = Callable[[np.ndarray], np.ndarray]
 

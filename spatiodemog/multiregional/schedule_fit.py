@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.special import gammaln, kl_div, xlogy
 
-from ..messages import InputError, listing, note
+from ..common.messages import InputError, listing, note
 from .grid import checked
 
 if TYPE_CHECKING:

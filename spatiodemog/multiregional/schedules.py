@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincc
 
-from ..messages import InputError, listing
+from ..common.messages import InputError, listing
 from .schedule_fit import Bounds, ScheduleFit, fit_schedule, group_edges
 
 _OLDEST = 120

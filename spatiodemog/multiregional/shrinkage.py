@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..messages import InputError, counted
+from ..common.messages import InputError, counted
 from .grid import ratio
 from .growth import Growth, factored, net_outflow
 from .rates import Rates

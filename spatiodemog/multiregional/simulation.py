@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from ..messages import InputError
+from ..common.messages import InputError
 from .grid import require_room
 from .schedules import CoaleTrussell, HeligmanPollard, RogersCastro
 from .system import System

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from ..messages import InputError, counted, note
+from ..common.messages import InputError, counted, note
 from .growth import Growth
 from .life_table import offspring
 from .renewal import dominant, intrinsic_rate

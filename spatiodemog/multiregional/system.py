@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.linalg import LinearOperator
 
-from ..ids import aligned
-from ..messages import InputError, note
-from ..panel import as_year
-from ..space import Space
+from ..areas.panel import as_year
+from ..areas.space import Space
+from ..common.ids import aligned
+from ..common.messages import InputError, note
 from . import life_table, shrinkage
 from .birthplaces import Birthplaces, Natives, split
 from .grid import checked

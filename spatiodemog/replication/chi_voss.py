@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ..forecast import Forecast
-from ..messages import InputError, listing, note
+from ..areas.panel import Panel, as_year, parents_of
+from ..common.messages import InputError, listing, note
+from ..forecasts.forecast import Forecast
 from ..models.chi_voss import ChiVoss
 from ..models.extrapolation import NoChange, VossKale
 from ..models.regression import RegressionFit
 from ..models.terms import unlagged
-from ..panel import Panel, as_year
 from ..weights.matrix import Weights
 from . import chi_voss_published as published
 
@@ -80,7 +80,7 @@ def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None)
     named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
     raw = {title: fit.forecast(year) for title, fit in named.items()}
     tempered = {title: forecast.temper() for title, forecast in raw.items()}
-    true_totals = panel.population[year].groupby(panel._parents()).sum()
+    true_totals = panel.population[year].groupby(parents_of(panel)).sum()
     forecasts = {
         UNADJUSTED: raw,
         TEMPERED: tempered,

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..diagnostics import moran
+from ..areas.panel import Panel, titled
+from ..common.text_table import TextTable
+from ..econometrics.diagnostics import moran
+from ..econometrics.ranking import rank_weights, ranking_text
 from ..evaluation.metrics import ERROR_CLASSES, percent_errors, score
 from ..models.summary import FIT_STATISTICS, SPATIAL_TESTS, p_text, summary
 from ..models.tables import coefficient_rows
-from ..panel import Panel
-from ..text_table import TextTable
-from ..weights.ranking import rank_weights, ranking_text
 from . import chi_voss_published as published
 from .chi_voss import ADJUSTED, HINDSIGHT, UNADJUSTED, Replication, Trial
 
@@ -104,7 +104,7 @@ def _estimates(run: Replication, specification: str) -> Table:
     frame = pd.DataFrame(records, columns=["model", "term", "ours", "ours_p_value", "published", "published_p_value"])
     header = ["", *(cell for number in ours for cell in (f"Model {number}, ours", "published"))]
     notes = ["p-values in brackets. No intercept; seven nearest neighbours.", specification]
-    text = TextTable(run.panel._titled("Table 1. Estimates for log growth 1980-1990"), header, sections, notes)
+    text = TextTable(titled(run.panel, "Table 1. Estimates for log growth 1980-1990"), header, sections, notes)
     return frame.dropna(subset=["ours", "published"], how="all"), text
 
 
@@ -129,7 +129,7 @@ def _accuracy(
     frame["published"] = [theirs.loc[key] for key in zip(frame["model"], frame["measure"], strict=True)]
     header = ["", *(cell for name in titles for cell in (f"{name}, ours", "published"))]
     sections = [[row(measure) for measure in block] for block in (ERROR_CLASSES, _MEANS)]
-    return frame, TextTable(panel._titled(title), header, sections, notes)
+    return frame, TextTable(titled(panel, title), header, sections, notes)
 
 
 def _errors(run: Replication, trial: Trial, title: str) -> Table:
@@ -160,4 +160,4 @@ def _errors(run: Replication, trial: Trial, title: str) -> Table:
         f"All figures are ours. Adjusted means tempered, then controlled. {_totals(trial)}",
         f"Hindsight means controlled to the true county totals of {trial.year}, which no forecaster had.",
     ]
-    return pd.concat(frames), TextTable(run.panel._titled(title), header, sections, notes)
+    return pd.concat(frames), TextTable(titled(run.panel, title), header, sections, notes)

@@ -12,12 +12,12 @@ import pandas as pd
 
 import spatiodemog as sd
 
+from ..areas.panel import Panel
+from ..common.text_table import TextTable
 from ..models.base import Model
 from ..models.composite_rules import KIM, UNKNOWN, trial
 from ..models.curves import KINDS
 from ..models.growth_types import PAST, decade_rate
-from ..panel import Panel
-from ..text_table import TextTable
 
 Table = tuple[pd.DataFrame, TextTable]
 

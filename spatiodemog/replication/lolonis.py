@@ -17,10 +17,10 @@ import pandas as pd
 
 from .. import cohorts
 from ..cohorts.evaluation import PAPER_THRESHOLDS, Sweep, threshold_text
-from ..io.output import staged
-from ..io.tables import write_csv
-from ..messages import InputError, collecting
-from ..text_table import TextTable
+from ..common.messages import InputError, collecting
+from ..common.text_table import TextTable
+from ..io.writers.staging import staged
+from ..io.writers.tables import write_csv
 from . import lolonis_published as published
 
 PUBLISHED = "Iowa City (published)"

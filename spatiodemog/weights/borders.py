@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from ..space import EARTH_RADIUS, Space
+from ..areas.space import EARTH_RADIUS, Space
 from .links import binary, require_room
 
 HAIRLINE = 1.0

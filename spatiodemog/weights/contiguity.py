@@ -9,8 +9,8 @@ import shapely
 from scipy import sparse
 from scipy.spatial import Delaunay, QhullError, Voronoi
 
-from ..messages import InputError, counted, note
-from ..space import Space
+from ..areas.space import Space
+from ..common.messages import InputError, counted, note
 from .borders import Borders, borders
 from .links import binary, both_ways, require_room
 

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..messages import InputError, counted, note
-from ..parallel import progress
-from ..space import Space
+from ..areas.space import Space
+from ..common.messages import InputError, counted, note
+from ..common.parallel import progress
 from .links import both_ways, require_room
 
 KERNELS = ("triangular", "parabolic", "bisquare", "gaussian")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..messages import InputError
+from ..common.messages import InputError
 
 MAX_LINKS = 300_000_000
 MAX_DENSE_AREAS = 1_000

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from ..ids import Labelled, aligned, in_order, unique_ids
-from ..messages import InputError, counted, note
-from ..panel import Panel
-from ..space import Space
+from ..areas.panel import Panel, having, located, with_names
+from ..areas.space import Space
+from ..common.ids import Labelled, aligned, in_order, unique_ids
+from ..common.messages import InputError, counted, note
 from .spec import build_matrix, parse
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class Weights:
         """
         rule = parse(spec)
         if isinstance(areas, Panel):
-            space = areas._located("spatial weights")
+            space = located(areas, "spatial weights")
         else:
             space = Space(areas.geometry.set_axis(unique_ids(areas.index, "The layer")).sort_index())
         weights = cls._unchecked(space.geometry.index, build_matrix(rule, space), rule.text)
@@ -203,7 +203,7 @@ class Weights:
             )
         if len(islands):
             note(
-                f"Weights {self._name} leave {counted(panel._describe(islands) if panel else islands)} without "
+                f"Weights {self._name} leave {counted(with_names(panel, islands) if panel else islands)} without "
                 "neighbours. In a model, an island's own value stands in for its neighbours' mean."
             )
 
@@ -237,5 +237,5 @@ def among_known(panel: Panel, values: pd.Series | None, weights: str | Weights) 
     values = panel.growth() if values is None else values
     if isinstance(weights, Weights) and weights.ids.equals(values.index) and not values.hasnans:
         return values, weights
-    sample = panel._having(values)
+    sample = having(panel, values)
     return aligned(values, panel.ids, "the values")[sample.ids], weights_for(panel, weights, sample)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from scipy import sparse
 
-from ..messages import InputError
-from ..space import METRES_PER_MILE, Space
+from ..areas.space import METRES_PER_MILE, Space
+from ..common.messages import InputError
 from . import contiguity, distance
 
 _METRES = {"m": 1.0, "km": 1000.0, "mi": METRES_PER_MILE}

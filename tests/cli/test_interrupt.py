@@ -9,7 +9,7 @@ import pytest
 PROGRAM = """
 import dataclasses, os, time
 from spatiodemog import cli
-from spatiodemog.models.methods import METHODS
+from spatiodemog.models.methods import METHODS, Method
 
 @dataclasses.dataclass(frozen=True)
 class Endless:
@@ -19,7 +19,7 @@ class Endless:
         os.write(1, b"working\\n")
         time.sleep(600)
 
-METHODS["endless"] = Endless
+METHODS["endless"] = Method("__main__.Endless", "It never ends.")
 cli.run()
 """
 

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spatiodemog as sd
-from spatiodemog.io import disk
-from spatiodemog.io.headers import meaning
-from spatiodemog.messages import collecting
+from spatiodemog.common.messages import collecting
+from spatiodemog.io.files import disk
+from spatiodemog.io.tables.headers import meaning
 
 ROWS = [["01", "Añasco", 1200, 13400], ["02", "Bay, East", 850, 1990], ["03", "Cole", 1234567, 2000]]
 EXPECTED = {id: {1990: first, 2000: last} for id, _, first, last in ROWS}
@@ -207,6 +207,6 @@ def test_limits_refuse_before_reading(tmp_path, write, monkeypatch):
         sparse.truncate(disk.MAX_TEXT_BYTES + 1)
     with pytest.raises(sd.InputError, match="the limit for its kind is 8 GB"):
         sd.read_panel(tmp_path / "huge.csv")
-    monkeypatch.setattr("spatiodemog.panel.MAX_AREAS", 2)
+    monkeypatch.setattr("spatiodemog.areas.panel.MAX_AREAS", 2)
     with pytest.raises(sd.InputError, match="the limit is 2"):
         sd.read_panel(write(text_of([HEADER, *ROWS])))

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.io.output import staged
-from spatiodemog.io.tables import write_csv
+from spatiodemog.io.writers.staging import staged
+from spatiodemog.io.writers.tables import write_csv
 
 
 def test_a_failure_leaves_earlier_files_whole_and_nothing_behind(tmp_path):

@@ -2,13 +2,13 @@
 
 import dataclasses
 import pickle
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.models.methods import METHODS, model_named
-from spatiodemog.viz.report import wording
+from spatiodemog.models.methods import METHODS, described, model_named
 
 
 @pytest.fixture(params=list(METHODS))
@@ -61,7 +61,7 @@ def test_the_years_of_a_forecast(model, simulated):
 
 
 def test_only_the_regressions_need_geometry_and_every_method_is_described(model, simulated):
-    assert model.name.partition(":")[0] in wording.METHODS
+    assert described(model.name).sentence.endswith(".")
     if not isinstance(model, sd.ChiVoss):
         fit = model.fit(sd.Panel(simulated.population))
         assert fit.audit(fit.forecast(2020)).index.equals(simulated.ids)
@@ -69,3 +69,11 @@ def test_only_the_regressions_need_geometry_and_every_method_is_described(model,
 
 def test_every_fit_has_a_summary_that_names_its_data(model, simulated):
     assert model.fit(simulated).summary().title.startswith("Simulated data")
+
+
+def test_a_method_written_against_the_first_release_still_runs(michigan):
+    names = {"__name__": __name__}
+    exec(Path(__file__).with_name("outside_method.txt").read_text(encoding="utf-8"), names)
+    fit, counts = names["Damped"]().fit(michigan), michigan.population
+    assert fit.forecast(1990).population[1990].tolist() == pytest.approx(1.5 * counts[1980] - 0.5 * counts[1970])
+    assert "annual_change" in fit.audit()

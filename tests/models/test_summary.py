@@ -2,7 +2,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import spatiodemog as sd
-from spatiodemog.text_table import TextTable
+from spatiodemog.common.text_table import TextTable
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.viz.classes import ERRORS
 from spatiodemog.viz.explorer import payload
+from spatiodemog.viz.maps.classes import ERRORS
 
 COVARIATES = ["log(population)"]
 ANALYSIS = """() => {

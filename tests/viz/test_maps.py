@@ -5,8 +5,8 @@ import shapely
 from matplotlib.colors import to_hex
 
 import spatiodemog as sd
-from spatiodemog.viz.classes import BLUE_RED, BROWN_GREEN, CLUSTER_COLOURS, ERRORS, Diverging
 from spatiodemog.viz.export import save
+from spatiodemog.viz.maps.classes import BLUE_RED, BROWN_GREEN, CLUSTER_COLOURS, ERRORS, Diverging
 
 
 def colour_at(figure, place, point):

@@ -1,4 +1,4 @@
-"""Each command's options and help, one module apiece. Its work is in `jobs`, which loads only once it runs."""
+"""One module for each command. What is heavy is imported inside the command, so that ``--help`` is quick."""
 
 from importlib import import_module
 from pkgutil import iter_modules

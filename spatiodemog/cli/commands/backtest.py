@@ -1,9 +1,12 @@
-"""The options of ``backtest``."""
+"""The ``backtest`` command."""
 
 from __future__ import annotations
 
 from typing import Literal
 
+import spatiodemog as sd
+
+from ...models.methods import model_named
 from ..app import app
 from ..options import OUTPUT, READING, REGRESSION, TRENDS, Input, Output, Reading, Regression, Trends
 
@@ -47,7 +50,27 @@ def backtest(
     jobs
         The processes to use. By default every core, for large work.
     """
-    from ..jobs import backtest as job
+    from ...evaluation.backtest import usual_methods
+    from ..inputs import configured, items, load_panel, regression_settings, trend_settings, years_in
+    from ..results import writing
+    from ..sections.backtests import write_backtest
 
-    settings = {"baseline": baseline, "temper": temper, "totals": totals, "intervals": not no_intervals, "n_jobs": jobs}
-    job.run(input, methods, launches, horizons, settings, regression, trends, reading, output)
+    named = [model_named(name) for name in items(methods)]
+    panel = load_panel(input, reading)
+    given = regression_settings(regression, panel) | trend_settings(trends, reading)
+    if methods is None:
+        named = [model_named(name) for name in usual_methods(panel, covariates=bool(regression.covariates))]
+    models = configured(named, given)
+    tested = sd.backtest(
+        panel,
+        models,
+        launches=years_in(launches),
+        horizons=years_in(horizons),
+        baseline=baseline,
+        temper=temper,
+        totals=totals,
+        intervals=not no_intervals,
+        n_jobs=jobs,
+    )
+    with writing(output, panel, "backtest") as results:
+        write_backtest(results, tested)

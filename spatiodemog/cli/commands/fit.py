@@ -1,4 +1,4 @@
-"""The options of ``fit``."""
+"""The ``fit`` command."""
 
 from __future__ import annotations
 
@@ -28,6 +28,18 @@ def fit(
     same_period
         Add the same-period spatial lag and error models, on the terms of the first model, for comparison.
     """
-    from ..jobs import fit as job
+    import pandas as pd
 
-    job.run(input, model, same_period, regression, reading, output)
+    from ...models.chi_voss import fit_models
+    from ..inputs import load_panel, regression_settings
+    from ..results import writing
+    from ..sections.fits import write_fits
+
+    panel = load_panel(input, reading)
+    fits = fit_models(panel, model, regression_settings(regression, panel))
+    comparisons = [fits[0].same_period(kind) for kind in ("lag", "error")] if same_period else []
+    with writing(output, panel, f"models of {fits[0].observed.name}") as results:
+        write_fits(results, fits, comparisons)
+        if not output.no_plots:
+            residuals = {f"{each.title} residual": each.residuals for each in fits}
+            results.report.areas(pd.DataFrame({"Log growth": fits[0].observed, **residuals}), digits=4)

@@ -1,9 +1,13 @@
-"""The options of ``harmonize``."""
+"""The ``harmonize`` command."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
+import spatiodemog as sd
+
+from ...common.messages import InputError
 from ..app import app
 from ..options import OUTPUT, READING, Input, Output, Reading
 
@@ -39,7 +43,34 @@ def harmonize(
     rate_weights
         Other weights for a rate, such as unemployment=labour_force.
     """
-    from ..jobs import harmonize as job
+    from ...areas.panel import titled
+    from ...common.text_table import TextTable
+    from ..inputs import items, reading_settings, source_named, years_in
+    from ..results import writing
 
-    means = {"changes": changes, "crosswalk": crosswalk, "by_area": by_area}
-    job.run(input, means, move_years, sums, rate_weights, reading, output)
+    pairs = [[name.strip() for name in pair.split("=")] for pair in items(rate_weights)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"Cannot read --rate-weights {rate_weights!r}. Write it like unemployment=labour_force.")
+    settings: dict[str, Any] = {"move_years": years_in(move_years), "sums": items(sums), "rate_weights": dict(pairs)}
+    panel, links = sd.harmonize(
+        source_named(input),
+        changes=changes,
+        crosswalk=crosswalk,
+        by_area=by_area,
+        **settings,
+        **reading_settings(reading),
+    )
+    print(panel, end="\n\n")
+    before = links.groupby("year")["source"].nunique()
+    rows = [
+        [f"{year}", f"{before.get(year, counts.count()):,}", f"{counts.count():,}", f"{counts.sum():,.0f}"]
+        for year, counts in zip(panel.years, (panel.population[year] for year in panel.years), strict=True)
+    ]
+    with writing(output, panel) as results:
+        areas = panel.to_frame()
+        results.csv("areas", areas.drop(columns="geometry", errors="ignore").reset_index(), layer=True)
+        results.csv("crosswalk", links)
+        results.table(
+            TextTable(titled(panel, "constant areas"), ["", "Areas before", "Areas now", "People"], [rows], [])
+        )
+        results.map("growth", lambda: sd.plot_growth(panel))

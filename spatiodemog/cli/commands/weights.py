@@ -1,8 +1,10 @@
-"""The options of ``weights``."""
+"""The ``weights`` command."""
 
 from __future__ import annotations
 
 from typing import Literal
+
+import spatiodemog as sd
 
 from ..app import app
 from ..options import OUTPUT, READING, Input, Output, Reading
@@ -30,6 +32,19 @@ def weights(
     jobs
         The cores to use. By default all, for large work.
     """
-    from ..jobs import weights as job
+    from ...weights.matrix import weights_for
+    from ..inputs import items, load_panel, load_weights
+    from ..results import writing
+    from ..sections.rankings import write_ranking
 
-    job.run(input, candidates, save, jobs, reading, output)
+    panel = load_panel(input, reading)
+    given = None if candidates is None else [load_weights(name, panel) for name in items(candidates)]
+    ranking = sd.rank_weights(panel, given, n_jobs=jobs)
+    files = {each.name: each for each in given or [] if not isinstance(each, str)}
+    first = files.get(ranking.index[0], ranking.index[0])
+    with writing(output, panel) as results:
+        write_ranking(results, ranking, panel)
+        results.map("moran", lambda: sd.plot_moran(panel, None, first))
+        results.map("lisa", lambda: sd.plot_lisa(panel, None, first))
+        if save:
+            sd.write_weights(weights_for(panel, first), results.folder / f"weights.{save}")

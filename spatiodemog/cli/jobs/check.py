@@ -9,9 +9,9 @@ import numpy as np
 
 import spatiodemog as sd
 
-from ...io.disk import journal
-from ...messages import InputError, collecting, counted, gathering_faults, note
-from ...panel import Panel
+from ...areas.panel import Panel, has_polygons, located, space_of, with_names
+from ...common.messages import InputError, collecting, counted, gathering_faults, note
+from ...io.files.disk import journal
 from ...viz.report.document import panel_facts
 from ...weights.contiguity import tolerated_links
 from ...weights.matrix import weights_for
@@ -28,9 +28,9 @@ def run(source: str, weights: str | None, reading: Reading) -> None:
         panel = sd.read_panel(source_named(source), **reading_settings(reading))
         found["The panel"] = {topic.lower(): fact for topic, fact in panel_facts(panel).items()}
         _review_counts(panel)
-        if panel._space is not None:
+        if space_of(panel) is not None:
             found["The panel"] |= _place(panel)
-        if weights is not None or (panel._space is not None and not panel._space.is_points and len(panel) > 1):
+        if weights is not None or (has_polygons(panel) and len(panel) > 1):
             found["Weights"] = _neighbours(panel, weights)
     for heading, facts in (read.facts | found).items():
         _section(heading, (f"{topic + ':':<18}{fact}" for topic, fact in facts.items()), indent=20)
@@ -51,10 +51,10 @@ def _section(heading: str, lines: Iterable[str], indent: int) -> None:
 def _review_counts(panel: Panel) -> None:
     counts = panel.population
     if (empty := (counts == 0).any(axis=1)).any():
-        note(f"Nobody lives in {counted(panel._describe(panel.ids[empty]))} at some date. Regressions fall back.")
+        note(f"Nobody lives in {counted(with_names(panel, panel.ids[empty]))} at some date. Regressions fall back.")
     if (jumps := (np.log(counts.where(counts > 0)).diff(axis=1).abs() > np.log(_JUMP)).any(axis=1)).any():
         note(
-            f"The count changes over {_JUMP}-fold between two dates in {counted(panel._describe(panel.ids[jumps]))}. "
+            f"The count changes over {_JUMP}-fold between two dates in {counted(with_names(panel, panel.ids[jumps]))}. "
             "Look for a typing error or a changed boundary."
         )
     if len(panel.years) < 3:
@@ -62,10 +62,12 @@ def _review_counts(panel: Panel) -> None:
 
 
 def _place(panel: Panel) -> dict[str, str]:
-    space = panel._located("a map")
+    space = located(panel, "a map")
     _, site, sharing = np.unique(space.centres.round(3), axis=0, return_inverse=True, return_counts=True)
     if (shared := sharing[site.ravel()] > 1).any():
-        note(f"The centroids of {counted(panel._describe(panel.ids[shared]))} coincide. They are each other's nearest.")
+        note(
+            f"The centroids of {counted(with_names(panel, panel.ids[shared]))} coincide. They are each other's nearest."
+        )
     if not space.has_units:
         return {}
     middle = space.geometry.iloc[:: max(1, len(panel) // 500)].representative_point().to_crs(4326)
@@ -87,6 +89,6 @@ def _neighbours(panel: Panel, spec: str | None) -> dict[str, str]:
         f"{counts['mean_neighbors']:.1f}; islands {counts['islands']}; connected parts {counts['components']}"
     }
     if weights.name.startswith(("queen", "rook")) and (rule := parse(weights.name)).metres is not None:
-        added = tolerated_links(panel._located("contiguity"), rule.kind == "rook", rule.metres)[1]
+        added = tolerated_links(located(panel, "contiguity"), rule.kind == "rook", rule.metres)[1]
         facts["links added"] = ", ".join(added) or "none"
     return facts

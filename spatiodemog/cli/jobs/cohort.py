@@ -15,8 +15,8 @@ from ...cohorts.fit import CohortFit
 from ...cohorts.forecast import CohortForecast
 from ...cohorts.model import SpatialFilter
 from ...cohorts.panel import CohortPanel
-from ...io.cohort_tables import read_control, read_entrants
-from ...messages import InputError, listing
+from ...common.messages import InputError, listing
+from ...io.readers.cohort_tables import read_control, read_entrants
 from ...models.methods import model_named
 from ..inputs import reading_settings, source_named
 from ..options import AgeReading, Output

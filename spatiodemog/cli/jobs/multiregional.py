@@ -11,12 +11,12 @@ import pandas as pd
 import spatiodemog as sd
 
 from ... import multiregional as mr
-from ...io.regions import read_changes, read_margins
-from ...messages import InputError, note
+from ...common.messages import InputError, note
+from ...io.readers.regions import read_changes, read_margins
 from ...multiregional.grid import MOST_CELLS
 from ...multiregional.projection import Projection
 from ...multiregional.stable import Stable
-from ...viz import multiregional_tables as text
+from ...viz.report import multiregional as text
 from ..commands.multiregional import Estimation, Tables
 from ..options import Output
 from ..results import Results, writing

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import spatiodemog as sd
 
-from ...viz.report import wording
+from ...models.methods import KIM
 from ..inputs import load_panel, load_totals
 from ..options import Output, Reading
 from ..results import writing
@@ -47,7 +47,7 @@ def michigan(output: Output) -> None:
 
     panel = load_panel("michigan", Reading())
     with writing(output, panel, "Kim's curves, replicated") as results:
-        results.report.credit(wording.KIM)
+        results.report.credit(KIM)
         results.report.section("The example towns")
         results.picture("curves", lambda: sd.plot_curves(panel, kim.EXAMPLES, kim.LAUNCH))
         results.report.section("Ours beside the published")

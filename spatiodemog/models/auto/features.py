@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...messages import InputError, quietly
-from ...panel import Panel
-from ...trends import nearest_year
+from ...areas.panel import Panel, space_of
+from ...areas.trends import nearest_year
+from ...common.messages import InputError, quietly
 from ...weights.distance import nearest
 from ..terms import regressors
 from .level import RECENT, median
@@ -28,10 +28,10 @@ class Features:
     """Growth is in percent a year, less that of the median area. Sizes and covariates are ranks from −1 to 1."""
 
     def __init__(self, panel: Panel, covariates: Sequence[str]) -> None:
-        self._panel, self._counts, self._covariates = panel, panel._filled, covariates
+        self._panel, self._counts, self._covariates = panel, panel.filled, covariates
 
     def at(self, year: float) -> pd.DataFrame:
-        people, space = self._counts[year].to_numpy(), self._panel._space
+        people, space = self._counts[year].to_numpy(), space_of(self._panel)
         trust = people / (people + HALF_TRUSTED)
         own = {span: self._trend(year, span) for span in SPANS}
         found = {f"trend_{span}": trend for span, trend in own.items()}
@@ -73,7 +73,7 @@ class Features:
 
     @cached_property
     def _neighbours(self) -> np.ndarray | None:
-        space, n = self._panel._space, len(self._panel)
+        space, n = space_of(self._panel), len(self._panel)
         # In a small panel the nearest 25 are most of the others, and say only how the area differs from them.
         return None if space is None or n <= 2 * NEIGHBOURS[0] else nearest(space, min(NEIGHBOURS[1], n // 3))[0]
 

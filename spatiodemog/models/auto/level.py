@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...trends import DECADE, log_growth, nearest_year
+from ...areas.trends import DECADE, log_growth, nearest_year
 
 RECENT = 2
 LONG_RUN = (20, 30)

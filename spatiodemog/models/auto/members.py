@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...panel import Panel
-from ...trends import nearest_year
+from ...areas.panel import Panel, counts_of
+from ...areas.trends import nearest_year
 from .features import Features
 from .level import log_rates, median
 
@@ -76,7 +76,7 @@ def _periods(years: tuple[float, ...], horizon: float) -> list[tuple[float, floa
 def _cases(panel: Panel, features: Features, periods: list[tuple[float, float]]) -> tuple[np.ndarray, np.ndarray]:
     random, xs, ys = np.random.default_rng(0), [], [np.empty(0)]
     for start, end in periods:
-        rates = log_rates(panel._population, start, end)
+        rates = log_rates(counts_of(panel), start, end)
         rows = np.flatnonzero(np.isfinite(rates))
         if len(rows) > (most := _MOST_CASES // len(periods)):
             rows = np.sort(random.choice(rows, most, replace=False))

@@ -9,11 +9,11 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ...expressions import split_terms
-from ...messages import listing
-from ...panel import Panel
-from ...text_table import TextTable
-from ...trends import DECADE
+from ...areas.panel import Panel, counts_of, titled
+from ...areas.trends import DECADE
+from ...common.messages import listing
+from ...common.text_table import TextTable
+from ...econometrics.expressions import split_terms
 from ..base import Fit, Projection
 from .features import Features
 from .level import RECENT, Level
@@ -75,7 +75,7 @@ class AutoFit(Fit):
 
     def __init__(self, model: Auto, panel: Panel) -> None:
         super().__init__(model, panel)
-        self._level, features = Level.of(panel._population), Features(panel, model.covariates)
+        self._level, features = Level.of(counts_of(panel)), Features(panel, model.covariates)
         self._horizon = max(min(DECADE, (self.launch - panel.years[0]) / 2), min(DECADE, self.step))
         self._far = learn(panel, features, self._horizon, RULE)
         # With yearly counts, the next year or two follow the last ones more closely than a decade does.
@@ -97,14 +97,14 @@ class AutoFit(Fit):
         notes = [f"Learned from {members.cases:,} cases in {periods}.", f"It draws on {listing(used, 12)}."]
         if not members.cases:
             notes = ["There is no past period to learn from, so the rule of thumb stands alone."]
-        return TextTable(self.panel._titled("what auto combined"), ["Part", "Value"], [overall, weights], notes)
+        return TextTable(titled(self.panel, "what auto combined"), ["Part", "Value"], [overall, weights], notes)
 
-    def _working(self) -> pd.DataFrame:
+    def working(self) -> pd.DataFrame:
         rates = self._far.rates.assign(relative=_relative(self._far), overall=100 * self._level.long_run)
         return rates.add_suffix("_rate")
 
-    def _project(self, years: list[float]) -> Projection:
-        near, far, base = _relative(self._near), _relative(self._far), self.panel._base
+    def project(self, years: list[float]) -> Projection:
+        near, far, base = _relative(self._near), _relative(self._far), self.panel.base
         columns = {}
         for year in years:
             horizon = year - self.launch

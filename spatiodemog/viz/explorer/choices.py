@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...messages import InputError
-from ...panel import Panel
+from ...areas.panel import Panel, located
+from ...common.messages import InputError
+from ...econometrics.ranking import kilometres
 from ...weights.distance import KERNELS, nearest
 from ...weights.links import binary
 from ...weights.matrix import Weights
-from ...weights.ranking import kilometres
 
 GIVEN = "given"
 
@@ -38,7 +38,7 @@ class Choice:
 
 def choices_for(panel: Panel, start: Weights) -> list[Choice]:
     """Every choice that links some areas and fits in a page. `start` is added if no control reaches it."""
-    others, space = len(panel) - 1, panel._located("the explorer")
+    others, space = len(panel) - 1, located(panel, "the explorer")
     wanted = [("knn", k, str(k), f"knn:{k}", "") for k in _NEIGHBORS if k <= others]
     for kind in ("queen", "rook"):
         wanted += [(kind, order, str(order), kind if order == 1 else f"{kind}:{order}", "") for order in (1, 2, 3)]
@@ -85,7 +85,7 @@ def family_links(panel: Panel, choices: list[Choice]) -> dict[str, dict[str, Any
 
 def _kernel_links(panel: Panel, reach: int) -> dict[str, Any]:
     """The nearest areas with their rank and distance, from which the page works out any kernel."""
-    others, lengths = nearest(panel._located("the explorer"), reach)
+    others, lengths = nearest(located(panel, "the explorer"), reach)
     rank = others.argsort(axis=1)
     links = _rows(np.arange(len(others) + 1) * reach, np.take_along_axis(others, rank, 1), rank + 1)
     return links | {"distances": np.take_along_axis(lengths, rank, 1).astype(np.float32)}

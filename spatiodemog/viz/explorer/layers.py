@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...areas.panel import Panel, derives, located
+from ...common.messages import InputError
+from ...econometrics.expressions import evaluate
 from ...evaluation.metrics import percent_errors
-from ...expressions import evaluate
-from ...messages import InputError
 from ...models.base import Model
 from ...models.chi_voss import ChiVoss
 from ...models.extrapolation import VossKale
 from ...models.terms import GROWTH, lagged
-from ...panel import Panel
 from ...weights.matrix import Weights
-from ..classes import BLUE_RED, BROWN_GREEN, ERRORS, GREENS, Diverging, quantile_edges
+from ..maps.classes import BLUE_RED, BROWN_GREEN, ERRORS, GREENS, Diverging, quantile_edges
 
 _STATISTICS = ("aic", "moran_i", "robust_lm_error", "robust_lm_lag")
 
@@ -53,8 +53,8 @@ def data_layers(panel: Panel, model: ChiVoss) -> list[Layer]:
         Layer(f"Log growth {start}–{end}", "Growth", [logs[end] - logs[start]])
         for start, end in reversed(list(pairwise(panel.years)))
     ]
-    derived = [name for name in ("population", "density") if panel._derives(name)]
-    for name in derived if panel._located("the explorer").has_units else derived[:1]:
+    derived = [name for name in ("population", "density") if derives(panel, name)]
+    for name in derived if located(panel, "the explorer").has_units else derived[:1]:
         layers.append(Layer(f"{name}, {launch}", "Covariates", [panel.covariate(name, launch)]))
     for name, values in panel.covariates.items():
         dated = (

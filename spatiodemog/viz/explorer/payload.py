@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
-from ...messages import InputError, collecting, note
+from ...areas.panel import Panel, located, titled
+from ...common.messages import InputError, collecting, note
+from ...common.parallel import progress
+from ...econometrics.diagnostics import CLUSTERS, ISLAND, NOT_SIGNIFICANT
 from ...models.chi_voss import ChiVoss
-from ...panel import Panel
-from ...parallel import progress
 from ...weights.matrix import Weights, weights_for
-from ..classes import CLUSTER_COLOURS, MISSING
+from ..maps.classes import CLUSTER_COLOURS, MISSING
 from .choices import GIVEN, choices_for, family_links
 from .layers import Models, data_layers
 from .shapes import page_shapes
@@ -31,7 +31,7 @@ def explorer_data(panel: Panel, model: ChiVoss) -> tuple[dict[str, Any], dict[st
         )
     if len(panel) < 4:
         raise InputError(f"The explorer needs at least four areas, and the data have {len(panel)}. Add more.")
-    panel._located("the explorer")
+    located(panel, "the explorer")
     start = weights_for(panel, model.weights)
     if not isinstance(model.weights, str):
         start = Weights(start.ids, start.sparse, f"{start.name} (given)")
@@ -50,7 +50,7 @@ def explorer_data(panel: Panel, model: ChiVoss) -> tuple[dict[str, Any], dict[st
 
     names = panel.names
     data = {
-        "title": panel._titled("spatial weights explorer"),
+        "title": titled(panel, "spatial weights explorer"),
         "about": f"{panel!r}. {panel.source}",
         "years": panel.years,
         "ids": panel.ids.tolist(),

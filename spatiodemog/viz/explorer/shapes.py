@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...panel import Panel
-from ..projection import flat_layers
+from ...areas.panel import Panel, located, parents_of
+from ..maps.projection import flat_layers
 
 GRID = 65_535
 
@@ -18,14 +18,14 @@ _MOST_VERTICES = 70_000
 def page_shapes(panel: Panel) -> dict[str, Any]:
     """Areas, outlines and an anchor point per area, on a square grid of whole numbers with y downwards."""
     areas, outlines = flat_layers(panel)
-    points = panel._located("a map").is_points
+    points = located(panel, "a map").is_points
     shapes = areas.to_numpy() if points else simplified(areas.to_numpy())
     if outlines is not None:
         context = simplified(shapely.make_valid(outlines.to_numpy(), method="structure"))
     elif points:
         context = shapes[:0]
     else:
-        groups = panel._parents().reindex(areas.index)
+        groups = parents_of(panel).reindex(areas.index)
         context = np.array([shapely.union_all(shapes[rows]) for rows in groups.groupby(groups).indices.values()])
     left, bottom, right, top = shapely.total_bounds(np.concatenate([shapes, context]))
     scale = GRID / (max(right - left, top - bottom) or 1.0)

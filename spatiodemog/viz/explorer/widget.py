@@ -8,11 +8,11 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ...io.disk import PathLike
-from ...io.output import staged
-from ...messages import InputError, listing
+from ...areas.panel import Panel
+from ...common.messages import InputError, listing
+from ...io.files.disk import PathLike
+from ...io.writers.staging import staged
 from ...models.chi_voss import ChiVoss
-from ...panel import Panel
 from ...weights.matrix import Weights
 from .page import assets, page, script
 from .payload import explorer_data

@@ -11,11 +11,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...forecast import Forecast
-from ...messages import listing
+from ...areas.panel import Panel, space_of, titled
+from ...common.messages import listing
+from ...common.text_table import TextTable
+from ...forecasts.forecast import Forecast
+from ...models.methods import described
 from ...models.regression import RegressionFit
-from ...panel import Panel
-from ...text_table import TextTable
 from ..pages import render
 from . import wording
 
@@ -28,7 +29,7 @@ class Report:
     """Each method adds to the section last opened with `section`."""
 
     def __init__(self, panel: Panel | None, title: str) -> None:
-        self._panel, self._title = panel, title if panel is None else panel._titled(title)
+        self._panel, self._title = panel, title if panel is None else titled(panel, title)
         self._sections: dict[str, list[tuple[str, Any]]] = {}
         self._credits: dict[str, None] = {}
         self.section("What was read")
@@ -72,9 +73,9 @@ class Report:
 
     def methods(self, names: Sequence[str]) -> None:
         """A sentence on each method, and its credit."""
-        families = list(dict.fromkeys(name.partition(":")[0] for name in names))
-        self.paragraph(" ".join(wording.METHODS[family] for family in families))
-        self._credits |= dict.fromkeys(wording.CREDITS[family] for family in families if family in wording.CREDITS)
+        lines = [line for line in map(described, names) if line is not None]
+        self.paragraph(" ".join(dict.fromkeys(line.sentence for line in lines)))
+        self._credits |= dict.fromkeys(line.credit for line in lines if line.credit)
 
     def forecasts(self, forecasts: Sequence[Forecast]) -> None:
         """What was done, and every area's forecasts beside its launch count and any later census."""
@@ -103,7 +104,7 @@ class Report:
                 "launch": launch,
                 "years": first.years,
                 "counts": _cells(counts.loc[rows], 0),
-                "base": _cells(first.panel._base[rows], 0),
+                "base": _cells(first.panel.base[rows], 0),
                 "series": {name: _cells(values.loc[rows], 0) for name, values in series.items()},
             }
 
@@ -113,7 +114,7 @@ class Report:
         assert panel is not None, "a table of areas needs a panel"
         if len(values) > MOST_ROWS:
             self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
-            values = values.loc[panel._base[values.index].nlargest(MOST_ROWS).index.sort_values()]
+            values = values.loc[panel.base[values.index].nlargest(MOST_ROWS).index.sort_values()]
         labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent, **(texts or {})}
         table = pd.DataFrame({name: text for name, text in labels.items() if text is not None}).loc[values.index]
         rows = [text + numbers for text, numbers in zip(table.to_numpy().tolist(), _cells(values, digits), strict=True)]
@@ -143,7 +144,7 @@ def _cells(values: pd.DataFrame | pd.Series, digits: int) -> list[Any]:
 
 
 def panel_facts(panel: Panel) -> dict[str, str]:
-    space, parent = panel._space, panel.parent
+    space, parent = space_of(panel), panel.parent
     shapes = "without geometry"
     if space is not None:
         system = space.geometry.crs.name if space.has_units else "no coordinate system"

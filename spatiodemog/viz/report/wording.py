@@ -6,46 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...messages import counted, listing
-from ...models import curves, shares
+from ...areas.panel import Panel, with_names
+from ...common.messages import counted, listing
 from ...models.regression import RegressionFit
 from ...models.summary import FIT_STATISTICS, SPATIAL_TESTS
-from ...panel import Panel
 from ...weights.matrix import Weights
 
-CHI_VOSS = (
-    "Models 1 to 4: Guangqing Chi and Paul R. Voss, Small-Area Population Forecasting: A Spatio-Temporal Regression "
-    "Approach."
-)
-KIM = "Curves: Ikki Kim (1985), Accuracy of Population Projection Models for Local Governments in Michigan."
-CREDITS = {
-    **dict.fromkeys(["model1", "model2", "model3", "model4"], CHI_VOSS),
-    **dict.fromkeys([*curves.KINDS, "composite"], KIM),
-    **dict.fromkeys([*shares.KINDS, "lin-exp"], "Share methods and LIN/EXP: after Tom Wilson."),
-    "wisconsin-official": "David Egan-Robertson (2014), Vintage 2013 Minor Civil Division Projection Methodology.",
-}
-METHODS = {
-    "auto": "Auto forecasts the typical area's growth, and each area's lead or lag as learned from past periods.",
-    "no-change": "No change: every area keeps its launch population.",
-    "model1": "Model 1 continues each area's own past change in a straight line, giving most weight to recent years.",
-    "model2": "Model 2 predicts an area's growth from its own previous growth and any covariates.",
-    "model3": "Model 3 predicts an area's growth from its own and its neighbours' previous growth, and any covariates.",
-    "model4": "Model 4 predicts an area's growth from its own and its neighbours' previous growth and covariates.",
-    "linear": "The linear curve continues each area's past gain or loss of people per year.",
-    "exponential": "The exponential curve continues each area's past rate of growth or decline.",
-    "double-log": "The double-log curve continues each area's past rate, slowing very slightly.",
-    "polynomial": "The polynomial continues the bend in each area's counts, and soon becomes extreme.",
-    "gompertz": "The Gompertz curve rises toward a ceiling. It applies only to areas whose growth rate is slowing.",
-    "modified-exponential": "The modified exponential rises toward a ceiling, and applies only where gains shrink.",
-    "composite": "The composite gives each area one of six curves, chosen by the change in its growth rate.",
-    "wisconsin-official": "Wisconsin's official method continues each area's weighted annual change, after adjusting "
-    "past counts for one-off events, tempering extreme rates and applying the 80-year floor.",
-    "lin-exp": "LIN/EXP continues recent growth by the same number of people, and recent decline at the same rate.",
-    "constant-share": "Constant share: each area keeps its share of its parent's forecast.",
-    "shift-share": "Shift-share: each area's share of its parent's forecast keeps changing as it has.",
-    "vsg": "Variable share of growth: each area's own trend is stretched or shrunk to meet its parent's forecast.",
-    "csp-vsg": "CSP-VSG is the mean of keeping each area's share of its parent and continuing its share of growth.",
-}
 ADJUSTMENTS = {
     "tempered": "Tempered: unusually fast growth or decline was pulled toward that of the other areas in the parent.",
     "controlled to given totals": "Controlled: the areas of each parent were scaled to add up to the totals supplied.",
@@ -102,7 +68,7 @@ def weights_paragraph(weights: Weights, panel: Panel) -> str:
     counts = f"{most}" if fewest == most else f"{fewest} to {most}, on average {facts['mean_neighbors']:.1f},"
     islands = "No area is without neighbours."
     if len(weights.islands):
-        islands = f"For {counted(panel._describe(weights.islands))} with none, the area's own value stands in."
+        islands = f"For {counted(with_names(panel, weights.islands))} with none, the area's own value stands in."
     return (
         f"Spatial weights say which areas count as neighbours. Under {weights.name}, each area has {counts} "
         f"neighbours, whose weights are scaled to add up to one. {islands}"

@@ -1,0 +1,1 @@
+"""Estimators and tests. They know outcomes and regressors, not populations."""

@@ -1,0 +1,1 @@
+"""Forecasts, their adjustments and their uncertainty."""

@@ -1,0 +1,1 @@
+"""Bytes to cells or shapes. Nothing here knows of population."""

@@ -1,0 +1,1 @@
+"""What one publisher's layout needs."""

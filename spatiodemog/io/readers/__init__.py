@@ -1,0 +1,1 @@
+"""Observations to a panel, totals, a crosswalk or a system; and weights files."""

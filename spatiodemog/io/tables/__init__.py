@@ -1,0 +1,1 @@
+"""Cells to observations: headers, numbers, dates, dimensions and hierarchy."""

@@ -1,0 +1,156 @@
+"""Find the table in a sheet of cells: its header under any titles, and its rows above any footnotes."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from ...common.ids import as_text
+from ...common.messages import InputError, counted, listing, note
+from ..files.disk import record
+from .headers import meaning
+from .numbers import MISSING, NUMERIC, matches
+
+_LOOK = 200
+_YEAR = r"(?:1[5-9]|2[0-2])\d\d(?:\.(?:0|25|5|75))?"
+_FOOTNOTE = r"(?is)(?:(?:data )?sources?|(?:foot)?notes?|quelle|fuente|citation)\b\W.*|(?:source|note)s?|[*†#©].*"
+_PROSE = r"(?s)\S+\s+\S+\s+\S.*|.*:|\(\w\).*|_+"
+
+
+def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -> pd.DataFrame:
+    """The rows under their header. `cells` are missing where blank; `lengths` are those of a text file's rows.
+
+    A second header row of descriptions is left in ``attrs["descriptions"]``, by column name.
+    """
+    cells = cells.reset_index(drop=True)
+    filled = cells.notna()
+    cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
+    if len(cells) < 2:
+        raise InputError(f"{what} has no data. It needs a header row and one row per area.")
+    top = cells[:_LOOK].apply(lambda column: pd.Series(as_text(column.map(_undated)), index=column.index))
+    names, first, last = _header(top)
+    if titles := _lines(top.loc[: first - 1]):
+        note(f"{what}: skipped {counted(titles, 'line')} above the header.")
+    record(what, "header", f"row {first + 1}" if first == last else f"rows {first + 1} and {last + 1}")
+    described = _descriptions(top.loc[last + 1 :])
+    body = _without_footnotes(cells.loc[last + 1 :][int(described is not None) :], what)
+    if body.empty:
+        raise InputError(f"{what} has no data. It needs a header row and one row per area.")
+    if lengths is not None:
+        _require_even(lengths[body.index], lengths[first], body, what)
+    repeats = body[body.iloc[:, 0] == names.iloc[0]]
+    if len(repeats := repeats.index[(repeats.fillna("") == names).all(axis=1)]):
+        note(f"{what}: skipped the header where it is repeated, in {counted(repeats + 1, 'row')}.")
+    used = (names != "") | body.notna().any()
+    names = pd.Series([name or f"column {place + 1}" for place, name in names.items()], index=names.index)
+    table = body.drop(repeats).loc[:, used].set_axis(names[used].tolist(), axis=1).reset_index(drop=True)
+    if described is not None:
+        note(f"{what}: row {int(str(described.name)) + 1} describes the columns, and is not an area.")
+        table.attrs["descriptions"] = dict(zip(names.str.lower(), described.str.lower(), strict=True))
+    return table
+
+
+def has_counts(cells: pd.DataFrame) -> bool:
+    """Whether a sheet seems to hold a table, as against notes on one."""
+    return bool(_figures(cells[:_LOOK].apply(as_text)).sum(axis=1).gt(0).sum() > 1) if cells.shape[1] > 1 else False
+
+
+def _undated(cell: object) -> object:
+    return cell.date().isoformat() if isinstance(cell, datetime) else cell
+
+
+def _where(text: pd.DataFrame, pattern: str) -> pd.DataFrame:
+    return pd.DataFrame({name: matches(column, pattern) for name, column in text.items()}, index=text.index)
+
+
+def _figures(text: pd.DataFrame) -> pd.DataFrame:
+    """Cells that hold a number which is no year, and so belong to the data and not to a header."""
+    return _where(text, NUMERIC) & ~_where(text, _YEAR)
+
+
+def _header(top: pd.DataFrame) -> tuple[pd.Series, int, int]:
+    """The names, and the first and last row that hold them.
+
+    The header is the row above the data that covers most of their columns. A row next to it may fill its gaps.
+    """
+    filled, data = top != "", _figures(top).any(axis=1)
+    rows = filled[data & (filled.sum(axis=1) > 1)]
+    columns = (rows if len(rows) else filled).mean() >= 0.5
+    cover = filled.loc[:, columns].sum(axis=1) / max(1, columns.sum())
+    wide = (cover > 0.5) | (cover == cover.max())
+    above = cover[~(data & wide).cummax()]
+    best = (
+        above.idxmax()
+        if len(above) and above.max() >= 0.5 and filled.sum(axis=1)[above.idxmax()] > 1
+        else wide.idxmax()
+    )
+    for upper, lower in ((best - 1, best), (best, best + 1)):
+        if {upper, lower} <= set(above.index) and _spans(top.loc[upper][columns], top.loc[lower][columns]):
+            over = top.loc[upper].where(filled.loc[upper]).ffill().fillna("")
+            return (over.where(filled.loc[lower], top.loc[upper]) + " " + top.loc[lower]).str.strip(), upper, lower
+    return top.loc[best], best, best
+
+
+def _spans(upper: pd.Series, lower: pd.Series) -> bool:
+    """Whether two rows are one header, with merged cells above that stand for several columns."""
+    if (upper[1:] == "").all() or not (upper == "").any() or ((upper == "") & (lower == "")).any():
+        return False
+    return "" in (upper.iloc[0], lower.iloc[0]) or bool(lower.duplicated().any())
+
+
+def _descriptions(rows: pd.DataFrame) -> pd.Series | None:
+    """The first row, if it has words in every column that holds numbers below."""
+    if len(rows) < 2:
+        return None
+    numeric, blank = _where(rows, NUMERIC), _where(rows, MISSING)
+    columns = numeric[1:].any() & (numeric | blank)[1:].all()
+    words = rows.iloc[0].str.contains(r"[^\W\d_]") & ~blank.iloc[0]
+    dated = rows.iloc[0].map(lambda text: meaning(text.lower()).year is not None)
+    enough = (
+        (words[columns].sum() > 1 and words[columns].all())
+        or rows.iloc[0, 0].lower() in ("geography", "id", "")
+        or dated[columns].any()
+    )
+    return rows.iloc[0] if enough and words[columns].any() and not numeric.iloc[0].any() else None
+
+
+def _without_footnotes(body: pd.DataFrame, what: str) -> pd.DataFrame:
+    if body.empty:
+        return body
+    text = body[-_LOOK:].apply(lambda column: pd.Series(as_text(column), index=column.index))
+    filled, figures = (text != "").sum(axis=1), _figures(text)
+    opening = pd.Series(text.to_numpy()[np.arange(len(text)), (text != "").to_numpy().argmax(axis=1)], dtype=str)
+    usual = body[:_LOOK].notna().sum(axis=1).max()
+    valued = figures.iloc[:, 1:].any(axis=1) | _where(text.iloc[:, 1:], r"[-–—.…]+|\(X\)|N/A|NA").any(axis=1)
+    valued |= (filled > 1) & (filled >= usual) & (_where(text, NUMERIC).sum(axis=1) >= filled - 2)
+    apart = text.index.to_series().diff() > 1
+    starts = matches(opening, _FOOTNOTE) | ((matches(opening, _PROSE) | apart) & (filled < usual) & ~valued)
+    # Footnotes run to the end. A note's own commas may split off years, but no counts.
+    full = valued & ~(matches(opening, _FOOTNOTE) & (filled < usual))
+    ending = (starts & ~full[::-1].cummax()[::-1]).cummax()
+    if ending.any():
+        note(f"{what}: skipped {counted(_lines(text[ending]), 'line')} of notes below the table.")
+    return body[: len(body) - int(ending.sum())]
+
+
+def _require_even(lengths: pd.Series, header: int, body: pd.DataFrame, what: str) -> None:
+    """Refuse rows whose cells may have slipped under the wrong names. Blank cells at the end do no harm."""
+    long = body.loc[:, body.columns >= header].notna().any(axis=1)
+    short = (lengths <= body.columns[body.columns < header].max()) & (lengths > 1)
+    for bad, fault, remedy in (
+        (long, "more", "Put quotation marks round any name or number that holds the delimiter"),
+        (short, "fewer", "Check that the file is whole, and leave a blank cell for each missing value"),
+    ):
+        if bad.any():
+            raise InputError(
+                f"{what}: there are {fault} cells than the header's {header} in {counted(bad.index[bad] + 1, 'row')}. "
+                f"{remedy}."
+            )
+
+
+def _lines(rows: pd.DataFrame) -> list[str]:
+    texts = (re.sub(r"\s+", " ", listing(filter(None, row), 20)) for row in rows.to_numpy())
+    return [repr(text if len(text) <= 40 else text[:37] + "...") for text in texts]

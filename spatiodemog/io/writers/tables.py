@@ -1,0 +1,96 @@
+"""Write a table so that its text stays text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from ...common.ids import positions
+from ...common.messages import InputError
+
+_SHEET_ROWS = 1_048_575
+_FORMULA = r"[=+@\t\r-]"
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    columns, quoting = {}, "none"
+    for place, (_, values) in enumerate(table.items()):
+        if pd.api.types.is_numeric_dtype(values):
+            columns[str(place)] = pa.array(values, from_pandas=True)
+            continue
+        text = pa.array(values.astype("string[pyarrow]"), pa.large_string())
+        if pc.any(pc.match_substring_regex(text, r'[",\r\n]')).as_py():
+            quoting = "needed"
+        columns[str(place)] = _inert(text)
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(_inert(pa.array(map(str, table.columns))).to_pylist())
+    with path.open("wb") as file:
+        file.write(header.getvalue().encode())
+        pyarrow.csv.write_csv(
+            pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
+        )
+
+
+def write_xlsx(table: pd.DataFrame, path: Path) -> None:
+    """Write one sheet. Text is stored and formatted as text, so ids keep their zeros and nothing is a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(table) > _SHEET_ROWS:
+        raise InputError(
+            f"{path.name} would have {len(table):,} rows, more than a sheet holds. Export parquet instead."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet(path.stem[:31])
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value))
+        text.data_type, text.number_format = "s", "@"
+        return text
+
+    for row in (map(str, table.columns), *table.itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def write_layer(table: pd.DataFrame, geometry: gpd.GeoSeries, path: Path) -> None:
+    """Write a GeoPackage or GeoParquet file, giving each row the shape of its ``id``."""
+    ids = pd.Index(table["id"], dtype=str)
+    rows = np.arange(len(ids)) if ids.equals(geometry.index) else positions(ids, geometry.index)
+    layer = gpd.GeoDataFrame(table, geometry=geometry.array.take(rows, allow_fill=True))
+    if path.suffix == ".parquet":
+        layer.to_parquet(path, index=False)
+    else:
+        # A user's column named fid or geom must not be taken for the format's own.
+        layer.to_file(
+            path,
+            layer=path.stem,
+            index=False,
+            use_arrow=True,
+            FID=_free("fid", table),
+            GEOMETRY_NAME=_free("geom", table),
+        )
+
+
+def _free(name: str, table: pd.DataFrame) -> str:
+    return _free(name + "_", table) if name in table.columns else name
+
+
+def _inert(text: pa.Array) -> pa.Array:
+    if not pc.any(pc.match_substring_regex(text, f"^{_FORMULA}")).as_py():
+        return text
+    guarded = pc.replace_substring_regex(text, f"^({_FORMULA})", r"'\1")
+    return pc.if_else(pc.match_substring_regex(text, r"^[+-]\d+$"), text, guarded)

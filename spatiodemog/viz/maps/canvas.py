@@ -1,0 +1,182 @@
+"""Draw a panel's areas in given colours, with outlines, a scale bar and legends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+import geopandas as gpd
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from ...areas.panel import Panel, located, titled
+from .classes import MISSING, Diverging
+from .projection import flat_layers
+
+INK = "#333333"
+_MISSING_STYLE: dict[str, Any] = {"facecolor": MISSING, "edgecolor": "#555555", "hatch": "////", "linewidth": 0.3}
+
+
+def padded_layout() -> ConstrainedLayoutEngine:
+    return ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08)
+
+
+class Canvas:
+    """A figure of one or more maps of the same panel."""
+
+    def __init__(self, panel: Panel, title: str, maps: int = 1) -> None:
+        self._areas, self._outlines = flat_layers(panel)
+        self._space = located(panel, "a map")
+        if self._outlines is None and not self._space.is_points and panel.parent is not None:
+            self._outlines = self._space.remember(
+                "parent outlines", lambda: self._areas.to_frame("geometry").dissolve(panel.parent).geometry
+            )
+        self._sizes = panel.base
+        self._missing = False
+        frame = self._areas if self._outlines is None else pd.concat([self._areas, self._outlines])
+        self._bounds = frame.total_bounds
+        width, height = self._bounds[2:] - self._bounds[:2]
+        self._margin = 0.02 * max(width, height) or 1000.0
+        self._columns = 2 if maps == 4 else min(maps, 3)
+        rows, inches = -(-maps // self._columns), 6.4 if maps == 1 else 4.4
+        tall = inches * float(np.clip((height + self._margin) / (width + self._margin), 0.5, 1.25))
+        self.figure: Figure = plt.figure(
+            figsize=(inches * self._columns, (tall + 0.3) * rows + 1.0), layout=padded_layout()
+        )
+        self.axes = [self.figure.add_subplot(rows, self._columns, place + 1) for place in range(maps)]
+        self.figure.suptitle(
+            titled(panel, title), fontsize=12, fontweight="bold", color=INK, parse_math=False, wrap=True
+        )
+
+    def draw(self, ax: Axes, colours: pd.Series, title: str = "") -> None:
+        """Colour the areas by id. Those without a colour are grey and hatched."""
+        colours = colours.reindex(self._areas.index)
+        self._missing |= colours.isna().any()
+        if self._space.is_points:
+            self._draw_points(ax, colours)
+        else:
+            self._draw_polygons(ax, colours)
+        left, bottom, right, top = self._bounds + self._margin * np.array([-1, -3, 1, 1])
+        ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        ax.set_title(title, fontsize=10, color=INK, parse_math=False)
+        ax.set_axis_off()
+        if ax is self.axes[(len(self.axes) - 1) // self._columns * self._columns] and self._space.has_units:
+            self._scale_bar(ax)
+
+    def add_scale(self, classes: Diverging, label: str) -> Figure:
+        """Finish with one colour bar for every map."""
+        norm = BoundaryNorm(classes.edges, len(classes.colours), extend="both")
+        bar = self.figure.colorbar(
+            ScalarMappable(norm, ListedColormap(list(classes.colours))),
+            ax=self.axes,
+            location="bottom",
+            shrink=0.7 if self._columns == 1 else 0.5,
+            aspect=32,
+            pad=0.01,
+            extendfrac="auto",
+        )
+        bar.set_ticks(
+            list(classes.edges), labels=[f"{edge:+g}".replace("-", "−") if edge else "0" for edge in classes.edges]
+        )
+        bar.set_label(label, fontsize=9, color=INK)
+        bar.ax.tick_params(labelsize=9, length=2, colors=INK)
+        bar.ax.spines["outline"].set_linewidth(0.4)
+        return self.add_key({})
+
+    def add_key(self, colours: dict[str, str]) -> Figure:
+        """Finish with a key of labelled colours, and of missing areas if there are any."""
+        patches = [
+            Patch(facecolor=colour, edgecolor=INK, linewidth=0.4, label=label) for label, colour in colours.items()
+        ]
+        if self._missing:
+            patches.append(Patch(label="no value", **_MISSING_STYLE))
+        if patches:
+            self.figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+        return self.figure
+
+    @cached_property
+    def _area_paths(self) -> list[Path]:
+        return _paths(self._areas.to_numpy())
+
+    @cached_property
+    def _outline_paths(self) -> list[Path]:
+        return self._border_paths if self._outlines is None else _paths(self._outlines.to_numpy())
+
+    @cached_property
+    def _border_paths(self) -> list[Path]:
+        """The outer edge of the whole map."""
+        return _paths(_union(self._areas if self._outlines is None else self._outlines))
+
+    def _draw_polygons(self, ax: Axes, colours: pd.Series) -> None:
+        known = colours.notna().to_numpy()
+        hairline = min(0.4, 6 / np.sqrt(len(colours)) / self._columns)
+        _add(ax, compress(self._area_paths, known), facecolor=colours[known].tolist(), edgecolor="white", lw=hairline)
+        _add(ax, compress(self._area_paths, ~known), **_MISSING_STYLE)
+        _add(ax, self._outline_paths, facecolor="none", edgecolor=INK, lw=0.45 if self._columns == 1 else 0.3)
+
+    def _draw_points(self, ax: Axes, colours: pd.Series) -> None:
+        if self._outlines is not None:
+            _add(ax, self._outline_paths, facecolor="#f7f7f7", edgecolor="#cccccc", lw=0.4)
+            _add(ax, self._border_paths, facecolor="none", edgecolor="#777777", lw=0.5)
+        size = float(np.clip(6000 / len(colours), 1, 60)) / self._columns
+        # The largest places go on top where points overlap.
+        order = self._sizes.sort_values(kind="stable").index
+        points, colours = self._areas[order], colours[order]
+        known = colours.notna()
+        ax.scatter(
+            points.x[known],
+            points.y[known],
+            s=size,
+            c=colours[known].tolist(),
+            edgecolors=INK,
+            linewidths=min(0.4, size / 40),
+            zorder=3,
+        )
+        if not known.all():
+            ax.scatter(points.x[~known], points.y[~known], s=size, zorder=2.5, **_MISSING_STYLE)
+
+    def _scale_bar(self, ax: Axes) -> None:
+        metres_per_unit = self._areas.crs.axis_info[0].unit_conversion_factor
+        fifth = (self._bounds[2] - self._bounds[0] + self._margin) * metres_per_unit / 5
+        metres = max(
+            length for length in np.array([1, 2, 5]) * 10 ** np.floor(np.log10(fifth)) if length <= fifth * 1.001
+        )
+        start, level = self._bounds[0], self._bounds[1] - 1.8 * self._margin
+        end = start + metres / metres_per_unit
+        ax.plot([start, end], [level, level], color=INK, linewidth=1.2, solid_capstyle="butt")
+        text = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
+        ax.annotate(text, (end, level), (4, 0), textcoords="offset points", va="center", fontsize=8, color=INK)
+
+
+def _union(shapes: gpd.GeoSeries) -> np.ndarray:
+    return np.array([shapely.union_all(shapely.make_valid(shapes.to_numpy(), method="structure"))])
+
+
+def _paths(shapes: np.ndarray) -> list[Path]:
+    """One path per shape, holes included. Made once for all of a figure's maps, where geopandas would remake them."""
+    parts, owner = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.full(len(vertices), Path.LINETO)
+    starts = np.flatnonzero(np.diff(ring, prepend=-1))
+    codes[starts], codes[starts - 1] = Path.MOVETO, Path.CLOSEPOLY
+    cuts = np.searchsorted(owner[part[ring]], np.arange(1, len(shapes)))
+    return [Path(*pair) for pair in zip(np.split(vertices, cuts), np.split(codes, cuts), strict=True)]
+
+
+def _add(ax: Axes, paths: Iterable[Path], **style: Any) -> None:
+    collection = PathCollection(list(paths), **style)
+    collection.set_in_layout(False)
+    ax.add_collection(collection, autolim=False)

@@ -1,0 +1,133 @@
+"""Multiregional results as tables for the terminal and the report, and the report's explanations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...common.text_table import TextTable
+from ...multiregional.projection import Projection
+from ...multiregional.stable import Stable
+from ...multiregional.system import System
+
+MOST_ROWS = 30
+
+RAYMER = (
+    "Multiregional methods: James Raymer, Frans Willekens and Andrei Rogers (2019), Spatial demography: A unifying "
+    "core and agenda for further research, Population, Space and Place, doi:10.1002/psp.2179."
+)
+LIFE = (
+    "The life table follows the children born in each region as they move and die at the rates of the launch. "
+    "Wherever they live, they take on that region's rates. Net reproduction is the children each of them will have."
+)
+PROJECTION = (
+    "Each step ages every group, moves its survivors between the regions, and adds the births and any immigrants. "
+    "These figures show where the rates lead; they know nothing of what may change the rates."
+)
+STABLE = (
+    "If the launch rates held for ever and no immigrants came, every region and age would end up growing at one "
+    "rate, with fixed shares. The stable equivalent has those shares today and the same future in the long run."
+)
+STATIONARY = "Below replacement, a constant stream of immigrants holds the population at this size for ever."
+TWO_STAGE = (
+    "The shrunken model takes each region's ages from projecting it alone, and its total from a model without ages. "
+    "That model keeps the launch's crude rates or, with feedback, follows the natural increase of the first stage."
+)
+BIRTHPLACES = (
+    "Primary migrants leave their region of birth, return migrants go back to it, and onward migrants do neither. "
+    "Here the natives of each region migrate at their own rates, where the other sections pool them."
+)
+
+
+def facts(system: System) -> dict[str, str]:
+    totals, grid = system.events.sum(), system._grid
+    events = "; ".join(f"{total:,.0f} {name}" for name, total in totals.drop("population").items() if total)
+    kind = f"transitions over {grid.width} years" if system._rates.migration.transitions else "moves"
+    return {
+        "Regions": f"{len(system.regions):,}",
+        "Ages": f"{len(system.ages)} groups of {grid.width} years, the last {system.ages[-1]}+",
+        "Population": f"{totals['population']:,.0f}" + f" in {system.launch}" * bool(system.launch),
+        "Events": f"{events} in {system._period:g} year{'s' * (system._period != 1)}",
+        "Migration": f"{system.flows.sum():,.0f} {kind}",
+    }
+
+
+def life_text(system: System, title: str, years: pd.DataFrame, children: pd.DataFrame) -> TextTable:
+    total = years.sum(axis=1)
+    home = pd.Series(years.to_numpy().diagonal(), index=years.index)
+    columns = {
+        "Life expectancy": (total, ".2f"),
+        "At home": (home, ".2f"),
+        "Elsewhere": ((total - home).clip(lower=0), ".2f"),
+        "Net reproduction": (children.sum(axis=1), ".3f"),
+    }
+    notes = ["Years and children after emigration are not counted."] * bool(system.rates["emigration"].any())
+    return _by_region(system, title, columns, notes)
+
+
+def projection_text(system: System, projection: Projection) -> TextTable:
+    start, end = projection.years[0], projection.years[-1]
+    totals = _with_total(projection.totals[[start, end]])
+    columns = {f"Year {year}": (totals[year], ",.0f") for year in (start, end)}
+    columns["Change, %"] = (100 * (totals[end] / totals[start].where(totals[start] > 0) - 1), "+.1f")
+    return _by_region(system, "projected population", columns)
+
+
+def stable_text(system: System, stable: Stable) -> TextTable:
+    people = system.population
+    sums = {"now": people / people.sum(), "share": stable.distribution, "equivalent": stable.equivalent}
+    totals = _with_total(pd.DataFrame(sums).groupby("region").sum())
+    columns = {
+        "Launch share, %": (100 * totals["now"], ".2f"),
+        "Stable share, %": (100 * totals["share"], ".2f"),
+        "Stable equivalent": (totals["equivalent"], ",.0f"),
+    }
+    growth = (
+        f"Growth ratio {stable.growth_ratio:.6f} per step, or {stable.growth_rate:+.3%} a year; "
+        f"Lotka's rate {stable.lotka_rate:+.3%}; net reproduction rate {stable.net_reproduction_rate:.4f}."
+    )
+    return _by_region(system, "stable population", columns, [growth])
+
+
+def stationary_text(system: System, people: pd.Series) -> TextTable:
+    sums = {"Launch": system.population, "Immigrants a year": system.rates["immigration"], "Stationary": people}
+    totals = _with_total(pd.DataFrame(sums).groupby("region").sum())
+    return _by_region(system, "stationary population", {name: (totals[name], ",.0f") for name in sums})
+
+
+def errors_text(system: System, errors: pd.DataFrame) -> TextTable:
+    """The last year of `errors`, which are by method, region and year."""
+    year = errors.index.unique("year").max()
+    sizes = errors.xs(year, level="year").abs().groupby("method")
+    sizes = sizes.agg({"percent_error": ["mean", "max"], "age_dissimilarity": "mean"})
+    rows = [[str(method), *map("{:.2f}".format, values)] for method, values in sizes.iterrows()]
+    header = ["Method", "MAPE", "Worst region, %", "Age dissimilarity, %"]
+    return TextTable(system._grid.titled(f"errors against the full model in year {year}"), header, [rows], [])
+
+
+def kinds_text(system: System, flows: pd.Series) -> TextTable:
+    totals = flows.groupby("kind").sum()
+    rows = [[str(kind), f"{total:,.0f}", f"{100 * total / totals.sum():.1f}"] for kind, total in totals.items()]
+    return TextTable(system._grid.titled("migrants by kind"), ["Kind", "Migrants", "Percent"], [rows], [])
+
+
+def _with_total(table: pd.DataFrame) -> pd.DataFrame:
+    """The table, and its sums under the blank id, which no region can have."""
+    return pd.concat([table, table.sum().to_frame("").T])
+
+
+def _by_region(
+    system: System, title: str, columns: dict[str, tuple[pd.Series, str]], notes: Sequence[str] = ()
+) -> TextTable:
+    def row(region: str) -> list[str]:
+        cells = ("" if pd.isna(values[region]) else format(values[region], form) for values, form in columns.values())
+        return [region or "All regions", *cells]
+
+    shown = system.population.groupby("region").sum().nlargest(MOST_ROWS).index.sort_values()
+    sections = [[row(region) for region in shown]]
+    if all("" in values.index for values, _ in columns.values()):
+        sections.append([row("")])
+    if len(shown) < len(system.regions):
+        notes = [*notes, f"The {len(shown)} largest of {len(system.regions):,} regions; the CSV files hold all."]
+    return TextTable(system._grid.titled(title), ["Region", *columns], sections, list(notes))
