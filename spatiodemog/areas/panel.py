@@ -38,6 +38,11 @@ class Panel:
         For each name, a Series if it does not change, or a DataFrame with one column per year.
     groups
         Other units that the areas belong to, a column each, such as the municipality. See `Forecast.sum_by`.
+    ages
+        The same people by age, for `Auto`: a row for each ``id`` and ``age`` (the group's first year; the last group
+        is open), and a column for each year that has them.
+    dates
+        For a year whose counts are known to the day, that date as a fraction: ``{2019: 2019.5}`` for 1 July.
     outlines
         Polygons to draw as context on maps. By default, the dissolved parents.
     label
@@ -61,6 +66,8 @@ class Panel:
         names: pd.Series | None = None,
         covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
         groups: pd.DataFrame | None = None,
+        ages: pd.DataFrame | None = None,
+        dates: Mapping[float, float] | None = None,
         outlines: gpd.GeoSeries | None = None,
         label: str = "",
         source: str = "",
@@ -78,6 +85,8 @@ class Panel:
             raise InputError(f"Two of the covariates {listing(covariates or {})} differ only in case. Rename one.")
         groups = pd.DataFrame(index=ids) if groups is None else aligned(groups, ids, "the groups")
         self._groups = pd.DataFrame({str(name).lower(): _as_text(groups[name]) for name in groups}, index=ids)
+        self._ages = None if ages is None else _checked_ages(ages, ids)
+        self._dates = {as_year(year): float(date) for year, date in (dates or {}).items()}
         self._outlines = outlines
         self.label, self.source = label, source
 
@@ -130,6 +139,16 @@ class Panel:
         return self._groups.copy()
 
     @property
+    def ages(self) -> pd.DataFrame | None:
+        """Counts by id and age, with a column per year, if given."""
+        return None if self._ages is None else self._ages.copy()
+
+    @property
+    def dates(self) -> dict[float, float]:
+        """The exact date of each year's counts, as a fraction, where it is known."""
+        return {year: self._dates[year] for year in self.years if year in self._dates}
+
+    @property
     def outlines(self) -> gpd.GeoSeries | None:
         """The polygons drawn as context on maps, if given."""
         return None if self._outlines is None else self._outlines.copy()
@@ -157,6 +176,9 @@ class Panel:
             for name, values in self._covariates.items()
         }
         past._covariates = {name: values for name, values in cut.items() if not values.empty}
+        if self._ages is not None:
+            known = self._ages.loc[:, self._ages.columns <= year]
+            past._ages = None if known.empty else known
         return past
 
     def subset(self, ids: Iterable[object] | None = None, years: Iterable[float] | None = None) -> Panel:
@@ -176,6 +198,8 @@ class Panel:
         part._population, part._groups = part._population[keep], self._groups[keep]
         part._parent, part._names = (None if text is None else text[keep] for text in (self._parent, self._names))
         part._covariates = {name: values[keep] for name, values in self._covariates.items()}
+        if self._ages is not None:
+            part._ages = self._ages[self._ages.index.isin(rows, level="id")]
         part._space = None if self._space is None else self._space.part(keep)
         return part
 
@@ -367,6 +391,20 @@ def _checked_counts(population: pd.DataFrame) -> pd.DataFrame:
             "say so; regressions and scores leave them out."
         )
     return counts
+
+
+def _checked_ages(ages: pd.DataFrame, ids: pd.Index) -> pd.DataFrame:
+    if set(ages.index.names) != {"id", "age"}:
+        raise InputError("The ages need a row for each id and age. Give them an index of those two names.")
+    areas, groups = as_text(ages.index.get_level_values("id")), ages.index.get_level_values("age")
+    if not pd.api.types.is_numeric_dtype(groups):
+        raise InputError(f"The ages {listing(groups.unique())} are not numbers. Give each group's first year.")
+    if len(unknown := areas.unique().difference(ids)):
+        raise InputError(f"The ages hold {counted(unknown, 'id')} that the counts lack. Correct them.")
+    index = pd.MultiIndex.from_arrays([areas, groups], names=["id", "age"])
+    if index.has_duplicates:
+        raise InputError(f"An age is given twice for {counted(areas[index.duplicated()].unique())}. Add up the sexes.")
+    return _as_numbers(ages.set_axis(index).sort_index())
 
 
 def _where(cells: pd.DataFrame) -> str:

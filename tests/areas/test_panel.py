@@ -92,3 +92,16 @@ def test_subset(michigan):
 def test_parents_spelled_almost_alike_are_reported(panel_of):
     with pytest.warns(sd.InputWarning, match="Dane, dane. are spelled almost alike"):
         panel_of({1990: [1] * 3, 2000: [1] * 3}, parent=["Dane", "dane.", "Door"])
+
+
+def test_ages_and_dates_pass_the_same_gate_as_the_counts(panel_of):
+    index = pd.MultiIndex.from_product([["b", "a"], [0, 40]], names=["id", "age"])
+    ages = pd.DataFrame({2000: [1, 2, 3, 4], 2010: [5, 6, 7, 8]}, index=index)
+    counts = {1980: [5, 1], 1990: [6, 2], 2000: [7, 3], 2010: [15, 11]}
+    panel = panel_of(counts, ages=ages, dates={2000: 2000.25, 2010: 2010.5})
+    past = panel.until(2000).subset(["a"])
+    assert past.ages.to_dict() == {2000: {("a", 0): 3, ("a", 40): 4}}
+    assert past.dates == {2000: 2000.25}
+    assert panel.until(1990).ages is None
+    with pytest.raises(sd.InputError, match="given twice"):
+        panel_of(counts, ages=pd.concat([ages, ages]))
