@@ -47,10 +47,8 @@ class Space:
         key = np.packbits(keep).tobytes()
         if self._memo.get("part", [None])[0] != key:  # models fitted side by side leave out the same areas
             part = object.__new__(Space)
-            part.geometry, part.is_points, part.on_globe = self.geometry[keep], self.is_points, self.on_globe
-            part._memo = {}
-            for name in {"centres", "square_miles"} & vars(self).keys():
-                setattr(part, name, getattr(self, name)[keep])
+            cut = {name: getattr(self, name)[keep] for name in {"geometry", "centres", "square_miles"} & {*vars(self)}}
+            vars(part).update(cut, is_points=self.is_points, on_globe=self.on_globe, _memo={})
             self._memo["part"] = key, part
         return self._memo["part"][1]
 
@@ -67,7 +65,8 @@ class Space:
         """Centroids in metres: (x, y) in the plane, or (x, y, z) on a sphere."""
         if not self.on_globe:
             shapes = self.geometry.to_numpy()
-            return shapely.get_coordinates(shapes if self.is_points else shapely.centroid(shapes)) * self._unit
+            points = shapes if self.is_points else shapely.centroid(shapes)
+            return shapely.get_coordinates(points) * self.metres_per_unit
         if self.is_points:
             to_degrees = pyproj.Transformer.from_crs(self.geometry.crs, 4326, always_xy=True)
             lon, lat = np.radians(to_degrees.transform(*shapely.get_coordinates(self.geometry.to_numpy()).T))
@@ -83,7 +82,7 @@ class Space:
         self.require_units("density")
         if self.on_globe:
             return shapely.area(self._equal_area[0]) / METRES_PER_MILE**2
-        return shapely.area(self.geometry.to_numpy()) * (self._unit / METRES_PER_MILE) ** 2
+        return shapely.area(self.geometry.to_numpy()) * (self.metres_per_unit / METRES_PER_MILE) ** 2
 
     @cached_property
     def middle(self) -> tuple[float, float]:
@@ -112,7 +111,8 @@ class Space:
         return 2 * EARTH_RADIUS * float(np.sin(min(ground / (2 * EARTH_RADIUS), np.pi / 2)))
 
     @property
-    def _unit(self) -> float:
+    def metres_per_unit(self) -> float:
+        """The length of one unit of a projected layer's coordinates; 1 where there is no coordinate system."""
         return self.geometry.crs.axis_info[0].unit_conversion_factor if self.has_units else 1.0
 
     @cached_property

@@ -35,7 +35,7 @@ def borders(space: Space, rook: bool, tolerance: float | None) -> Borders:
     shared, ragged = _by_vertices(shapes, rook)
     crs, bounds = space.geometry.crs, shapely.bounds(shapes)
     degrees = crs is not None and crs.is_geographic
-    unit = np.radians(EARTH_RADIUS) if degrees else space._unit
+    unit = np.radians(EARTH_RADIUS) if degrees else space.metres_per_unit
     hairline = min(HAIRLINE, float(np.median((bounds[:, 2:] - bounds[:, :2]).max(axis=1))) * unit / 100)
     metres = hairline if tolerance is None else tolerance
 

@@ -80,7 +80,7 @@ class Weights:
         else:
             space = Space(areas.geometry.set_axis(unique_ids(areas.index, "The layer")).sort_index())
         weights = cls._unchecked(space.geometry.index, build_matrix(rule, space), rule.text)
-        weights._name_islands(areas if isinstance(areas, Panel) else None)
+        _name_islands(weights, areas if isinstance(areas, Panel) else None)
         return weights
 
     @classmethod
@@ -157,13 +157,13 @@ class Weights:
 
     def standardized(self) -> Weights:
         """The same links, with each row scaled to sum to one."""
-        return Weights._unchecked(self._ids, self._rows, self._name)
+        return Weights._unchecked(self._ids, self.row_standardized, self._name)
 
     def lag(self, values: Labelled) -> Labelled:
         """The weighted mean of each area's neighbours. An island gets its own value."""
         result = aligned(values, self._ids, "the values", "the weights").astype(float)
         own = result.to_numpy()
-        result.iloc[:] = np.where(np.diff(self._links.indptr) > 0, (self._rows @ own).T, own.T).T
+        result.iloc[:] = np.where(np.diff(self._links.indptr) > 0, (self.row_standardized @ own).T, own.T).T
         return result
 
     def describe(self) -> dict[str, float]:
@@ -181,31 +181,38 @@ class Weights:
         }
 
     @cached_property
-    def _rows(self) -> csr_array:
-        """The row-standardised matrix."""
+    def row_standardized(self) -> csr_array:
+        """The matrix with each row scaled to sum to one, in the order of `ids`. It is shared: do not change it."""
         links = self._links
         totals = np.repeat(links @ np.ones(len(self)), np.diff(links.indptr))
         return csr_array((links.data / totals, links.indices, links.indptr), shape=links.shape)
 
     @cached_property
-    def _sums(self) -> tuple[float, float, float]:
-        """Cliff and Ord's S0, S1 and S2, of the row-standardised matrix."""
-        rows, ones = self._rows, np.ones(len(self))
+    def moment_sums(self) -> tuple[float, float, float]:
+        """Cliff and Ord's S0, S1 and S2 of the row-standardised matrix, on which the variance of Moran's I rests.
+
+        S0 = Σ wᵢⱼ, S1 = ½ Σ (wᵢⱼ + wⱼᵢ)² and S2 = Σᵢ (wᵢ. + w.ᵢ)².
+        """
+        rows, ones = self.row_standardized, np.ones(len(self))
         out, into = rows @ ones, ones @ rows
         return float(out.sum()), float(rows.data @ rows.data + _mutual(rows)), float((out + into) @ (out + into))
 
-    def _name_islands(self, panel: Panel | None) -> None:
-        islands = self.islands
-        if len(islands) == len(self):
-            raise InputError(
-                f"Weights {self._name} link no areas at all. Use knn weights, a wider distance, or for polygons with "
-                "gaps between them a tolerance, such as queen:50m."
-            )
-        if len(islands):
-            note(
-                f"Weights {self._name} leave {counted(with_names(panel, islands) if panel else islands)} without "
-                "neighbours. In a model, an island's own value stands in for its neighbours' mean."
-            )
+    _rows = property(lambda self: self.row_standardized)
+    _sums = property(lambda self: self.moment_sums)
+
+
+def _name_islands(weights: Weights, panel: Panel | None) -> None:
+    islands = weights.islands
+    if len(islands) == len(weights):
+        raise InputError(
+            f"Weights {weights.name} link no areas at all. Use knn weights, a wider distance, or for polygons with "
+            "gaps between them a tolerance, such as queen:50m."
+        )
+    if len(islands):
+        note(
+            f"Weights {weights.name} leave {counted(with_names(panel, islands) if panel else islands)} without "
+            "neighbours. In a model, an island's own value stands in for its neighbours' mean."
+        )
 
 
 def _mutual(links: csr_array) -> float:
@@ -228,7 +235,7 @@ def weights_for(panel: Panel, weights: str | Weights | Graph | W, sample: Panel 
     if not weights.ids.equals(sample.ids):
         rows = aligned(pd.Series(np.arange(len(weights)), index=weights.ids), panel.ids, "the weights")[sample.ids]
         weights = Weights(sample.ids, weights.sparse[rows.to_numpy()][:, rows.to_numpy()], weights.name)
-    weights._name_islands(sample)
+    _name_islands(weights, sample)
     return weights
 
 
