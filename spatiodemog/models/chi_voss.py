@@ -100,7 +100,7 @@ class ChiVoss:
         """Fit to the last three censuses of the panel."""
         require_censuses(panel, 3, f"Model {self.model}")
         covariates = self._covariates_for(panel)
-        choices = [lagged(term) for term in self._lag_choices(panel)]
+        choices = [lagged(term) for term in self.lag_choices(panel)]
         if self.model == 4 and not choices:
             raise InputError(
                 "Model 4 needs a covariate for its neighbour characteristic. "
@@ -132,7 +132,7 @@ class ChiVoss:
             dropped |= eliminate(y, x, choices, self.robust, least=1, most=1)
         return RegressionFit(self, panel, sample, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
 
-    def _as_model(self, number: int) -> ChiVoss:
+    def as_model(self, number: int) -> ChiVoss:
         """These settings for another of the three models."""
         return replace(self, model=number, lag_covariates=self.lag_covariates if number == 4 else None)
 
@@ -141,11 +141,13 @@ class ChiVoss:
             return self.covariates
         return ["log(density)"] if has_polygons(panel) else []
 
-    def _lag_choices(self, panel: Panel) -> Sequence[str]:
+    def lag_choices(self, panel: Panel) -> Sequence[str]:
         """What Model 4 may take its neighbour characteristic from."""
         if self.model != 4:
             return []
         return self._covariates_for(panel) if self.lag_covariates is None else self.lag_covariates
+
+    _as_model, _lag_choices = as_model, lag_choices
 
 
 def fit_models(panel: Panel, only: int | None, settings: dict) -> list[RegressionFit]:
@@ -157,13 +159,13 @@ def fit_models(panel: Panel, only: int | None, settings: dict) -> list[Regressio
     if space_of(panel) is None and not {"weights", "lag_covariates"} & settings.keys():
         numbers = [2]
         note("The data have no geometry, so only Model 2 is fitted.")
-    elif not model._lag_choices(panel):
+    elif not model.lag_choices(panel):
         numbers = [2, 3]
         note('Model 4 is left out, as it needs a covariate. Name one, such as --covariates "log(population)".')
     if "lag_covariates" in settings:
         # Likelihoods compare only on the same areas, and Model 4 may lose more than the others.
         panel = panel if len(sample := model.fit(panel).sample) == len(panel) else sample
-    return [model._as_model(number).fit(panel) for number in numbers]
+    return [model.as_model(number).fit(panel) for number in numbers]
 
 
 def _growth(panel: Panel, start: float, end: float) -> pd.Series:

@@ -11,8 +11,8 @@ import pandas as pd
 from ..areas.panel import Panel, counts_of, space_of
 from ..common.messages import note
 from ..common.text_table import TextTable
-from ..econometrics.diagnostics import residual_tests
 from ..econometrics.least_squares import estimate
+from ..econometrics.specification import residual_tests
 from ..forecasts import adjust
 from ..weights.matrix import Weights, weights_for
 from .base import Fit, Projection

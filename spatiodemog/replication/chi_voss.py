@@ -76,7 +76,7 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
 
 def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None) -> Trial:
     past = panel.until(year - 10)
-    fits = [model._as_model(number).fit(past) for number in (2, 3, 4)]
+    fits = [model.as_model(number).fit(past) for number in (2, 3, 4)]
     named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
     raw = {title: fit.forecast(year) for title, fit in named.items()}
     tempered = {title: forecast.temper() for title, forecast in raw.items()}
