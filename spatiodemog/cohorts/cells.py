@@ -66,13 +66,3 @@ def described(rows: pd.DataFrame) -> list[str]:
     """Rows as their owner would look for them, for messages."""
     columns = [as_text(rows[name]) for name in ("id", "year", "sex", "age", "grade") if name in rows]
     return [" ".join(filter(None, parts)) for parts in zip(*columns, strict=True)]
-
-
-def long_table(wide: pd.DataFrame) -> pd.DataFrame:
-    """Populations with a column per year, as one row per area, year, sex and age, in that order."""
-    areas, years = len(wide.index.unique("id")), wide.columns
-    rows = np.arange(len(wide)).reshape(areas, 1, -1).repeat(len(years), axis=1)
-    dates = np.broadcast_to(np.arange(len(years))[:, None], rows.shape).ravel()
-    table = wide.index[rows.ravel()].to_frame(index=False)
-    table.insert(1, "year", years[dates])
-    return table.assign(population=wide.to_numpy()[rows.ravel(), dates])

@@ -17,7 +17,7 @@ MOTHERS = (15, 45)
 
 def choose_entry(data: CohortPanel, step: int, entry: str | None) -> str:
     """By default the child-woman ratio where the ages run from birth past childbearing, and otherwise the trend."""
-    ages = data._ages
+    ages = data.age_groups
     top = MOTHERS[1] + step - ages.width
     has_mothers = ages.noun == "age" and ages.start == 0 and step <= MOTHERS[0] and ages.lower[-1] >= top
     if entry == CHILD_WOMAN and not has_mothers:
@@ -38,7 +38,7 @@ def mothers(counts: np.ndarray, data: CohortPanel, shift: int) -> np.ndarray:
     """
     women = [sex_key(sex) == FEMALE for sex in data.sexes]
     adults = (counts[..., women, :] if any(women) else counts).sum(axis=-2, keepdims=True)
-    gap = data._ages.lower[:, None] - data._ages.lower[:shift]
+    gap = data.age_groups.lower[:, None] - data.age_groups.lower[:shift]
     return (adults @ ((gap >= MOTHERS[0]) & (gap < MOTHERS[1]))).repeat(counts.shape[-2], axis=-2)
 
 
@@ -46,8 +46,8 @@ def trend(data: CohortPanel, shift: int, years: list[float]) -> np.ndarray:
     """Each area's least-squares line through its own entering groups, cut at zero."""
     dates, lines = np.array(data.years, dtype=float), []
     for group in range(shift):
-        recorded = dates >= data._since[group]
-        past, middle = data._counts[recorded, :, :, group], dates[recorded].mean()
+        recorded = dates >= data.since[group]
+        past, middle = data.counts[recorded, :, :, group], dates[recorded].mean()
         offset = dates[recorded] - middle
         slope = np.tensordot(offset, past, 1) / (offset @ offset or 1.0)
         lines.append(past.mean(axis=0) + np.multiply.outer(np.array(years) - middle, slope))
@@ -73,10 +73,10 @@ def given(table: pd.DataFrame, data: CohortPanel, shift: int, years: list[float]
         sex = pd.Index(map(sex_key, data.sexes)).get_indexer([sex_key(label) for label in labels])[sex]
     if "age" in table:
         age, labels = cells.distinct(table, "age")
-        age = data._ages.places(labels)[age]
+        age = data.age_groups.places(labels)[age]
     if (stray := (sex < 0) | (age >= shift)).any():
         raise InputError(
-            f"The entrants are those of {data._ages.noun} {listing([*data.ages[:shift], *data.sexes])}. "
+            f"The entrants are those of {data.age_groups.noun} {listing([*data.ages[:shift], *data.sexes])}. "
             f"Remove the other rows: {listing(cells.described(table[stray]))}."
         )
     if absent := [year for year in years if year not in dates]:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from itertools import count, takewhile
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,9 @@ import pandas as pd
 from ..areas.panel import as_year, parents_of, titled
 from ..common.messages import InputError, collecting, listing, note
 from ..common.text_table import TextTable
-from .fit import CohortFit
+from .forecast import CohortForecast
 from .panel import CohortPanel
 from .steps import choose_step, pairs
-
-if TYPE_CHECKING:
-    from .model import SpatialFilter
 
 PAPER_THRESHOLDS = (0, 2, 5, 7, 10, 15, 20, 25, 30)
 ERROR_CLASSES = ("0", "(0, 1)", *(f"[{size}, {size + 1})" for size in range(1, 7)), "7 or more")
@@ -85,15 +81,18 @@ class Sweep:
             )
         header = ["M", "Mean absolute error", "s.e.", "Mean relative error", "% off by under 3", "Error of the total"]
         notes = [f"* Least mean absolute error. There are {self.absolute['n'].iloc[0]:,} observations."]
-        return TextTable(titled(self.panel.totals, self._title), header, [rows], notes)
+        return TextTable(titled(self.panel.totals, self.title), header, [rows], notes)
 
     @property
-    def _title(self) -> str:
+    def title(self) -> str:
+        """What was tested."""
         return f"errors of {self.step}-year forecasts from {listing(self.launches)}"
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         """Tables 1 to 6 by name, flat."""
         return {name: table.reset_index() for name, table in vars(self).items() if isinstance(table, pd.DataFrame)}
+
+    _tables = tables
 
 
 def threshold_text(threshold: float) -> str:
@@ -119,9 +118,13 @@ def testable_launches(panel: CohortPanel, step: int | None) -> list[float]:
 
 
 def run_sweep(
-    model: SpatialFilter, panel: CohortPanel, thresholds: Iterable[float] | None, launches: Iterable[float] | None
+    trial: Callable[[CohortPanel, float], CohortForecast],
+    panel: CohortPanel,
+    step: int,
+    thresholds: Iterable[float] | None,
+    launches: Iterable[float] | None,
 ) -> Sweep:
-    step = choose_step(panel, model.step)
+    """`trial` forecasts one step from a past panel with a threshold."""
     possible = testable_launches(panel, step)
     launches = possible[-1:] if launches is None else sorted(set(map(as_year, launches)))
     if not launches or not set(launches) <= set(possible):
@@ -132,14 +135,14 @@ def run_sweep(
         raise InputError("There are no thresholds to test. List some, such as 0, 15 and 30.")
     ages = pasts[0].ages
     if len(ages) < len(panel.ages):
-        note(f"The errors cover only the {pasts[0]._ages}, as no others are recorded by {launches[0]}.")
+        note(f"The errors cover only the {pasts[0].age_groups}, as no others are recorded by {launches[0]}.")
     earlier, later = pairs(panel.years, step)
-    actual = panel._counts[later[np.isin(np.array(panel.years)[earlier], launches)]][..., panel._ages.places(ages)]
-    model, results = replace(model, step=step), []
+    actual = panel.counts[later[np.isin(np.array(panel.years)[earlier], launches)]][..., panel.age_groups.places(ages)]
+    results = []
     for threshold in thresholds:
         with collecting():  # the notes of a trial would be taken for those of the real fit
-            trials = [CohortFit(model, past, threshold).forecast(past.years[-1] + step) for past in pasts]
-        projected = np.stack([trial._counts[0][..., trial.panel._ages.places(ages)] for trial in trials])
+            trials = [trial(past, threshold) for past in pasts]
+        projected = np.stack([each.counts[0][..., each.panel.age_groups.places(ages)] for each in trials])
         results.append(_measure(projected, actual, pd.Index(ages, name="age"), parents_of(panel.totals)))
     totals, absolute, relative, *others = (
         pd.concat(tables, keys=thresholds, names=["threshold"]) for tables in zip(*results, strict=True)
@@ -149,7 +152,7 @@ def run_sweep(
 
 def _ladder(panel: CohortPanel) -> list[float]:
     rungs = (digit * 10**power for power in count(1) for digit in (5, 10, 20))
-    highest = 20 * panel._counts[-1].mean()
+    highest = 20 * panel.counts[-1].mean()
     return [*PAPER_THRESHOLDS, *takewhile(lambda rung: rung <= highest, rungs), math.inf]
 
 

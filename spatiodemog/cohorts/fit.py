@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,30 @@ import pandas as pd
 from ..areas.panel import as_year, space_of, titled
 from ..common.messages import InputError, listing, note
 from ..common.text_table import TextTable
-from ..forecasts.forecast import MAX_HORIZON
+from ..forecasts.cells import cell_index
 from . import entry as entries
+from .evaluation import Sweep
 from .forecast import CohortForecast
 from .panel import CohortPanel
 from .pooling import pool
-from .steps import choose_step, feeders, pairs
-
-if TYPE_CHECKING:
-    from .evaluation import Sweep
-    from .model import SpatialFilter
+from .steps import at_years, choose_step, feeders, pairs, years_and_steps
 
 OWN, NEIGHBOURS, STUDY_AREA = "own", "neighbours", "study area"
 
 _LEAST_INTAKE, _MOST_UNFED = 20, 0.25
+
+
+class Settings(Protocol):
+    """What a fit asks of its `SpatialFilter`."""
+
+    @property
+    def step(self) -> int | None: ...
+    @property
+    def entry(self) -> str | None: ...
+    @property
+    def metres(self) -> float | None: ...
+    @property
+    def intakes(self) -> bool: ...
 
 
 class CohortFit:
@@ -46,21 +56,21 @@ class CohortFit:
         The backtest that chose M, if one did. Otherwise None.
     """
 
-    def __init__(self, model: SpatialFilter, panel: CohortPanel, threshold: float, sweep: Sweep | None = None) -> None:
+    def __init__(self, model: Settings, panel: CohortPanel, threshold: float, sweep: Sweep | None = None) -> None:
         self.model, self.panel, self.threshold, self.sweep = model, panel, threshold, sweep
         self.step = choose_step(panel, model.step)
         self.entry = entries.choose_entry(panel, self.step, model.entry)
-        self._shift = self.step // panel._ages.width
+        self._shift = self.step // panel.age_groups.width
         # Child-woman ratios go through the filter too, as the ratios of the youngest groups.
         self._first = 0 if self.entry == entries.CHILD_WOMAN else self._shift
         above, below, size, periods = self._sums()
         self._intakes = self._find_intakes(above, below)
         above, below, size = sums = np.stack([above, below, size]) * ~self._intakes
-        space = space_of(panel._mapped)
-        if space is not None and model._metres is not None:
+        space = space_of(panel.mapped)
+        if space is not None and model.metres is not None:
             space.require_units("a maximum distance")
         by_ratio = sums.reshape(3, len(panel), -1).transpose(0, 2, 1)
-        pools = pool(by_ratio, 2 * periods * threshold, space, panel._located, model._metres)
+        pools = pool(by_ratio, 2 * periods * threshold, space, panel.located, model.metres)
         top, bottom, areas, radius = (
             values.T.reshape(above.shape) for values in (pools.above, pools.below, pools.areas, pools.radius)
         )
@@ -94,7 +104,7 @@ class CohortFit:
             "areas": self._areas.flatten(),
             "radius": self._radius.flatten(),
         }
-        return pd.DataFrame(columns, index=self.panel._index(self.panel.ages[self._first :]))
+        return pd.DataFrame(columns, index=cell_index(self.panel.ids, self.panel.sexes, self.panel.ages[self._first :]))
 
     def __repr__(self) -> str:
         return f"Cohort fit with M = {self.threshold:,.12g}: {len(self.panel):,} areas, launch {self.launch}"
@@ -108,29 +118,15 @@ class CohortFit:
         ``population`` for every step, with ``sex`` if the panel has sexes and ``age`` if several groups enter in a
         step. Without ``id`` it holds the study area's entrants, which are shared as the fit's own would be.
         """
-        listed = isinstance(to, Iterable) and not isinstance(to, str)
-        years = sorted(map(as_year, set(to))) if listed else [as_year(to)]  # type: ignore[arg-type]
-        if not years or not self.launch < years[0] <= years[-1] <= self.launch + MAX_HORIZON:
-            raise InputError(
-                f"A forecast must be for a year after its launch, {self.launch}, and within {MAX_HORIZON} years of it. "
-                "Choose another year, or hide the later counts with --launch (until in Python)."
-            )
-        count = math.ceil((years[-1] - self.launch) / self.step - 1e-9)
-        steps = [as_year(round(self.launch + self.step * number, 6)) for number in range(1, count + 1)]
-        years = years if listed else steps[:-1] + years
+        years, steps = years_and_steps(self.launch, self.step, to)
         path = self._project(steps, entrants)
         if not np.isfinite(path).all():
             raise InputError("The cohort forecast grows without bound. Forecast less far, or raise the threshold.")
-        if between := [year for year in years if year not in steps]:
-            note(f"Cohorts move in steps of {self.step} from {self.launch}, so {listing(between)} is interpolated.")
-        position = ((np.array(years) - self.launch) / self.step).round(9)
-        before, after = np.floor(position).astype(int), np.ceil(position).astype(int)
-        counts = path[before] + (position - before)[:, None, None, None] * (path[after] - path[before])
-        return CohortForecast(counts, years, self.panel)
+        return CohortForecast(at_years(path, self.launch, self.step, years), years, self.panel, method="filter")
 
     def summary(self) -> TextTable:
         """For each group, the study area's ratio, the spread of the areas' ratios, and how they were pooled."""
-        ages, sections = self.panel._ages, []
+        ages, sections = self.panel.age_groups, []
         for sex, name in enumerate(self.panel.sexes or [""]):
             rows = []
             for group, title in enumerate(ages.titles[self._first :]):
@@ -170,12 +166,12 @@ class CohortFit:
         used, years = np.union1d(earlier, later), np.array(panel.years)
         if len(idle := np.delete(years, used)):
             note(f"No date lies a {self.step}-year step from {listing(map(as_year, idle))}, so no ratio rests on it.")
-        reached, feeding = panel._counts[..., shift:], feeders(panel._counts, panel._ages, shift)
-        recorded = (years[earlier, None] >= panel._since[:-shift]) & (years[later, None] >= panel._since[shift:])
+        reached, feeding = panel.counts[..., shift:], feeders(panel.counts, panel.age_groups, shift)
+        recorded = (years[earlier, None] >= panel.since[:-shift]) & (years[later, None] >= panel.since[shift:])
         above, below = ((values * recorded[:, None, None]).sum(axis=0) for values in (reached[later], feeding[earlier]))
         size = (reached[used] + feeding[used]).sum(axis=0)
         if self.entry == entries.CHILD_WOMAN:
-            children, women = panel._counts[..., :shift], entries.mothers(panel._counts, panel, shift)
+            children, women = panel.counts[..., :shift], entries.mothers(panel.counts, panel, shift)
             young = children[-1], women[-1], (children[used] + women[used]).sum(axis=0)
             above, below, size = (np.dstack(both) for both in zip(young, (above, below, size), strict=True))
         return above, below, size, len(used) - 1
@@ -186,7 +182,7 @@ class CohortFit:
         groups = np.arange(self._first, len(self.panel.ages))
         if len(unseen := groups[unknown.any(axis=0) & (groups >= self._shift)]):
             note(
-                f"Nobody can be followed into {self.panel._ages.noun} "
+                f"Nobody can be followed into {self.panel.age_groups.noun} "
                 f"{listing(self.panel.ages[group] for group in unseen)}, so cohorts enter it unchanged in size."
             )
         return np.where(unknown, groups >= self._shift, self._overall)
@@ -201,9 +197,9 @@ class CohortFit:
         labels = self.panel.ages[self._first :]
         if unfed := [f"{label} ({part:.0%})" for label, part in zip(labels, share, strict=True) if part > _MOST_UNFED]:
             note(
-                f"Many in {self.panel._ages.noun} {listing(unfed)} are in areas with few or none in the group before, "
-                "as where a school begins with it. Ratios forecast these very badly: give --intakes, or choose one "
-                "span with --ages."
+                f"Many in {self.panel.age_groups.noun} {listing(unfed)} are in areas with few or none in the group "
+                "before, as where a school begins with it. Ratios forecast these very badly: give --intakes, or choose "
+                "one span with --ages."
             )
         return np.zeros_like(intakes)
 
@@ -212,10 +208,10 @@ class CohortFit:
         panel, shift, moving = self.panel, self._shift, slice(self._shift - self._first, None)
         given = None if entrants is None else entries.given(entrants, panel, shift, steps)
         lines = entries.trend(panel, shift, steps) if self.entry == entries.TREND else None
-        path = panel._counts[-1:].repeat(len(steps) + 1, axis=0)
+        path = panel.counts[-1:].repeat(len(steps) + 1, axis=0)
         with np.errstate(over="ignore", invalid="ignore"):
             for number, (now, then) in enumerate(pairwise(path)):
-                feeding = np.where(self._intakes[..., moving], now[..., shift:], feeders(now, panel._ages, shift))
+                feeding = np.where(self._intakes[..., moving], now[..., shift:], feeders(now, panel.age_groups, shift))
                 then[..., shift:] = self._ratios[..., moving] * feeding
                 if lines is not None:
                     then[..., :shift] = lines[number]

@@ -44,6 +44,11 @@ class Ages:
         return self.start + self.width * np.arange(len(self))
 
     @property
+    def whole_life(self) -> bool:
+        """Whether the groups hold everyone, from birth to an open last one."""
+        return self.noun == "age" and self.start == 0 and self.open_ended
+
+    @property
     def titles(self) -> list[str]:
         """The groups spelled out, for pictures and tables."""
         if self.noun == "grade":

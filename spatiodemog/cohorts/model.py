@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Real
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ..common.messages import InputError, listing
 from ..weights.spec import parse
 from .entry import ENTRIES
 from .evaluation import Sweep, checked_threshold, run_sweep, testable_launches
 from .fit import CohortFit
-from .panel import CohortPanel
+from .forecast import CohortForecast
+from .panel import CohortPanel, by_age
+from .steps import choose_step
 
 _AUTO_LAUNCHES = 3
 
@@ -59,23 +61,21 @@ class SpatialFilter:
     entry: str | None = None
     step: int | None = None
     intakes: bool = False
+    name: ClassVar[str] = "filter"
 
     def __post_init__(self) -> None:
         if self.threshold != "auto":
             checked_threshold(self.threshold)
         if self.entry is not None and self.entry not in ENTRIES:
             raise InputError(f"Unknown entry {self.entry!r}. Choose from {listing(ENTRIES)}.")
-        if self.max_distance is not None and self._metres is None:
+        if self.max_distance is not None and self.metres is None:
             raise InputError(
                 f"Cannot use the maximum distance {self.max_distance!r}. Write it like 500m, 2km or 1mi, above zero."
             )
 
     def fit(self, panel: CohortPanel) -> CohortFit:
         """Estimate the ratios from all the panel's dates. To hide later ones, pass ``panel.until(year)``."""
-        if self.threshold != "auto":
-            return CohortFit(self, _checked(panel), self.threshold)
-        sweep = self._backtest(panel)
-        return CohortFit(self, panel, sweep.best, sweep)
+        return swept(self, panel) if self.threshold == "auto" else CohortFit(self, by_age(panel), self.threshold)
 
     def sweep(
         self, panel: CohortPanel, candidates: Iterable[float] | None = None, launches: Iterable[float] | None = None
@@ -85,15 +85,16 @@ class SpatialFilter:
         By default the launch is the last that can be tested, and the candidates are the paper's 0 to 30, then
         50, 100, 200, 500 and so on up to twenty times the mean count at the first launch, then infinity.
         """
-        return run_sweep(self, _checked(panel), candidates, launches)
+        step = choose_step(by_age(panel), self.step)
 
-    def _backtest(self, panel: CohortPanel, thresholds: Iterable[float] | None = None) -> Sweep:
-        """The sweep that chooses M."""
-        return self.sweep(panel, thresholds, testable_launches(_checked(panel), self.step)[-_AUTO_LAUNCHES:])
+        def trial(past: CohortPanel, threshold: float) -> CohortForecast:
+            return CohortFit(replace(self, step=step), past, threshold).forecast(past.years[-1] + step)
+
+        return run_sweep(trial, panel, step, candidates, launches)
 
     @property
-    def _metres(self) -> float | None:
-        """None if there is no limit, or if it cannot be read."""
+    def metres(self) -> float | None:
+        """`max_distance` as a number. None if there is no limit, or if it cannot be read."""
         if isinstance(self.max_distance, str):
             try:
                 return parse(f"band:{self.max_distance}").metres
@@ -102,7 +103,7 @@ class SpatialFilter:
         return float(self.max_distance) if isinstance(self.max_distance, Real) and self.max_distance > 0 else None
 
 
-def _checked(panel: CohortPanel) -> CohortPanel:
-    if not isinstance(panel, CohortPanel):
-        raise InputError("The spatial filter needs counts by age or grade. Read them with read_cohorts.")
-    return panel
+def swept(model: SpatialFilter, panel: CohortPanel, candidates: Iterable[float] | None = None) -> CohortFit:
+    """The fit with a sweep over the last launches, which chooses M if the model leaves it open."""
+    sweep = model.sweep(panel, candidates, testable_launches(by_age(panel), model.step)[-_AUTO_LAUNCHES:])
+    return CohortFit(model, panel, sweep.best if model.threshold == "auto" else model.threshold, sweep)

@@ -13,6 +13,7 @@ import pandas as pd
 from ..areas.panel import Panel, years_until
 from ..common.ids import aligned, unique_ids
 from ..common.messages import InputError, counted, listing, note
+from ..forecasts.cells import Cells
 from . import cells
 from .groups import Ages, age_key, read_ages, read_sexes
 
@@ -40,6 +41,12 @@ class CohortPanel:
 
     Attributes
     ----------
+    counts
+        The array by year, area, sex and age. Read it, but do not change it.
+    age_groups
+        The groups' first ages (``lower``), ``width`` and ``titles``.
+    mapped
+        The `totals` of the areas that have a location.
     unmatched
         For counts made from individual records: by year, how many were ``matched`` to an area, had
         ``no_location``, or lay ``outside`` every area. Otherwise None.
@@ -83,19 +90,19 @@ class CohortPanel:
         row_label, labels = cells.distinct(counts, noun)
         keys = [age_key(text) for text in labels]
         if getattr(counts[noun].dtype, "ordered", False) and any(isinstance(key, str) for key in keys):
-            self._ages = Ages(tuple(map(str, counts[noun].cat.categories)), 0, 1, bool(open_ended), "grade")
-            places = self._ages.places(labels)
+            self.age_groups = Ages(tuple(map(str, counts[noun].cat.categories)), 0, 1, bool(open_ended), "grade")
+            places = self.age_groups.places(labels)
         else:
-            self._ages, places = read_ages(labels, noun, open_ended, age_width, oldest)
+            self.age_groups, places = read_ages(labels, noun, open_ended, age_width, oldest)
         values = cells.checked_counts(counts, [date, area, sex, pd.factorize(pd.Index(keys))[0][row_label]])
         where, shape = (
             [date, area, sex, places[row_label]],
-            (len(years), len(ids), len(self._sexes) or 1, len(self._ages)),
+            (len(years), len(ids), len(self._sexes) or 1, len(self.age_groups)),
         )
-        self._counts = cells.summed(values, where, shape)
+        self.counts = cells.summed(values, where, shape)
         present = cells.summed(np.ones(len(values)), where, shape) > 0
         # The first year with a row for each group. A grade that is introduced later was not empty, but unrecorded.
-        self._since = np.array(years)[present.any(axis=(1, 2)).argmax(axis=0)]
+        self.since = np.array(years)[present.any(axis=(1, 2)).argmax(axis=0)]
         self._geometry = None if geometry is None else aligned(geometry.geometry, ids, "the geometry", "the areas")
         self.unmatched: pd.DataFrame | None = None
         self._settle(ids, years, {"parent": parent, "names": names, "label": label, "source": source})
@@ -114,7 +121,7 @@ class CohortPanel:
     @property
     def ages(self) -> tuple[int | str, ...]:
         """The groups, youngest first: whole numbers where all were given so, and otherwise the given text."""
-        return self._ages.labels
+        return self.age_groups.labels
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -124,18 +131,23 @@ class CohortPanel:
     @property
     def open_ended(self) -> bool:
         """Whether the last group holds everyone older."""
-        return self._ages.open_ended
+        return self.age_groups.open_ended
 
     @property
     def population(self) -> pd.DataFrame:
         """Counts by id, sex (if given) and age, with one column per year."""
-        return self._labelled(self._counts, self.years)
+        return self.cells.wide()
+
+    @property
+    def cells(self) -> Cells:
+        """The counts with their labels."""
+        return Cells(self.counts, self.years, self.ids, self.sexes, self.ages)
 
     @property
     def totals(self) -> Panel:
         """Each area's sum over ages and sexes, for the package's other methods.
 
-        It has the geometry only if every area has a location.
+        It has the geometry only if every area has a location, and the ages if they run from birth to an open group.
         """
         return self._totals
 
@@ -146,14 +158,14 @@ class CohortPanel:
 
     @label.setter
     def label(self, text: str) -> None:
-        self._totals.label = self._mapped.label = text
+        self._totals.label = self.mapped.label = text
 
     def __len__(self) -> int:
         return len(self._totals)
 
     def __repr__(self) -> str:
         return (
-            f"{self.label or 'Cohorts'}: {len(self):,} areas; {self._ages}{' by sex' * bool(self._sexes)}; "
+            f"{self.label or 'Cohorts'}: {len(self):,} areas; {self.age_groups}{' by sex' * bool(self._sexes)}; "
             f"counts for {listing(self.years, 14)}"
         )
 
@@ -169,67 +181,82 @@ class CohortPanel:
     ) -> CohortPanel:
         """Some of the areas, some of the dates, or some successive age groups."""
         totals = self._totals.subset(ids, years)
-        known = np.flatnonzero(self._since <= totals.years[-1])
-        chosen = np.arange(known[0], known[-1] + 1) if ages is None else np.unique(self._ages.places(ages))
+        known = np.flatnonzero(self.since <= totals.years[-1])
+        chosen = np.arange(known[0], known[-1] + 1) if ages is None else np.unique(self.age_groups.places(ages))
         if len(chosen) < 2 or (np.diff(chosen) != 1).any():
             raise InputError(f"Choose two or more successive groups from {listing(self.ages, 30)}.")
         part = copy.copy(self)
-        part._ages, part._since = self._ages.between(chosen[0], chosen[-1]), self._since[chosen]
+        part.age_groups, part.since = self.age_groups.between(chosen[0], chosen[-1]), self.since[chosen]
         if chosen[-1] < known[-1]:
-            part._ages = replace(part._ages, open_ended=False)
+            part.age_groups = replace(part.age_groups, open_ended=False)
         dates, rows = np.searchsorted(self.years, totals.years), self.ids.get_indexer(totals.ids)
-        part._counts = self._counts[dates][:, rows][..., chosen]
+        part.counts = self.counts[dates][:, rows][..., chosen]
         part._geometry = None if self._geometry is None else self._geometry.iloc[rows]
         part.unmatched = None if self.unmatched is None else self.unmatched.loc[list(totals.years)]
-        about = {"parent": totals.parent, "names": totals.names, "label": totals.label, "source": totals.source}
-        part._settle(totals.ids, totals.years, about)
+        part._settle(totals.ids, totals.years, _about(totals))
         return part
 
     def to_frame(self) -> pd.DataFrame:
         """One row per area, year, sex and age, in the layout that `read_cohorts` reads."""
-        return cells.long_table(self.population).rename(columns={"age": self._ages.noun})
+        return self.cells.long().rename(columns={"age": self.age_groups.noun})
 
-    # The rest serves the package's own modules.
+    def holding(self, counts: np.ndarray) -> CohortPanel:
+        """The same areas, dates and groups with other counts."""
+        other = copy.copy(self)
+        other.counts = counts
+        other._settle(self.ids, self.years, _about(self._totals))
+        return other
 
     def _settle(self, ids: pd.Index, years: Sequence[float], about: dict) -> None:
-        """Build the panel of totals, and `_mapped`, that of the areas with a location."""
-        if len(self._ages) < 2:
-            raise InputError(f"Cohorts need two or more {self._ages.noun}s, not just {self.ages[0]}. Add the others.")
-        sums, shapes = pd.DataFrame(self._counts.sum(axis=(2, 3)).T, index=ids, columns=years), self._geometry
+        """Build the panel of totals, and `mapped`, that of the areas with a location."""
+        if len(self.age_groups) < 2:
+            raise InputError(
+                f"Cohorts need two or more {self.age_groups.noun}s, not just {self.ages[0]}. Add the others."
+            )
+        sums, shapes = pd.DataFrame(self.counts.sum(axis=(2, 3)).T, index=ids, columns=years), self._geometry
         located = np.zeros(len(ids), dtype=bool) if shapes is None else has_location(shapes)
-        self._totals = Panel(sums, geometry=shapes if located.all() else None, **about)
-        self._mapped = self._totals
+        self._totals = Panel(sums, geometry=shapes if located.all() else None, ages=self._by_age(ids, years), **about)
+        self.mapped = self._totals
         if shapes is not None and located.any() and not located.all():
-            self._mapped = Panel(sums[located], geometry=shapes[located], label=about["label"])
-        self._located = np.flatnonzero(located)
+            self.mapped = Panel(sums[located], geometry=shapes[located], label=about["label"])
+        self.located = np.flatnonzero(located)
+
+    def _by_age(self, ids: pd.Index, years: Sequence[float]) -> pd.DataFrame | None:
+        ages = self.age_groups
+        return Cells(self.counts.sum(axis=2), years, ids, ages=ages.lower.tolist()).wide() if ages.whole_life else None
 
     def _note_gaps(self, present: np.ndarray) -> None:
-        recorded = np.array(self.years)[:, None] >= self._since
+        recorded = np.array(self.years)[:, None] >= self.since
         if absent := int((~present & recorded[:, None, None, :]).sum()):
             blank = self.ids[~present.any(axis=(2, 3)).all(axis=0)]
             whole = f" For at least one year there is no row at all for {counted(blank)}." if len(blank) else ""
             note(f"{absent:,} of the {present.size:,} counts have no row and are taken as zero.{whole}")
         if late := [
-            f"{age} from {year}" for age, year in zip(self.ages, self._since, strict=True) if year > self.years[0]
+            f"{age} from {year}" for age, year in zip(self.ages, self.since, strict=True) if year > self.years[0]
         ]:
-            note(f"Some {self._ages.noun}s are recorded only later ({listing(late)}), and are fitted from then on.")
-        if 0 < len(self._located) < len(self):
             note(
-                f"There is no location for {counted(self.ids.delete(self._located))}. "
+                f"Some {self.age_groups.noun}s are recorded only later ({listing(late)}), and are fitted from then on."
+            )
+        if 0 < len(self.located) < len(self):
+            note(
+                f"There is no location for {counted(self.ids.delete(self.located))}. "
                 "They have no neighbours to pool with, and are left off the maps."
             )
 
-    def _index(self, ages: Sequence[int | str]) -> pd.MultiIndex:
-        levels = {"id": self.ids, "sex": self._sexes, "age": ages}
-        kept = {name: pd.Index(level) for name, level in levels.items() if len(level)}
-        # Built from codes, so that the level of ages keeps its order and K comes before 1.
-        codes = np.indices([len(level) for level in kept.values()]).reshape(len(kept), -1)
-        return pd.MultiIndex(list(kept.values()), codes, names=list(kept))
+    _counts = property(lambda self: self.counts)
+    _ages = property(lambda self: self.age_groups)
+    _mapped = property(lambda self: self.mapped)
 
-    def _labelled(self, counts: np.ndarray, years: Sequence[float]) -> pd.DataFrame:
-        """An array by year, area, sex and age as a frame with a column per year."""
-        columns = pd.Index(years, name="year")
-        return pd.DataFrame(counts.reshape(len(years), -1).T.copy(), index=self._index(self.ages), columns=columns)
+
+def by_age(panel: object) -> CohortPanel:
+    """The panel, which must have ages."""
+    if not isinstance(panel, CohortPanel):
+        raise InputError("A cohort method needs counts by age or grade. Read them with read_cohorts.")
+    return panel
+
+
+def _about(totals: Panel) -> dict:
+    return {"parent": totals.parent, "names": totals.names, "label": totals.label, "source": totals.source}
 
 
 def has_location(geometry: gpd.GeoSeries) -> np.ndarray:

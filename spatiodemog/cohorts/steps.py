@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 
-from ..common.messages import InputError, listing
+from ..areas.panel import as_year
+from ..common.messages import InputError, listing, note
+from ..forecasts.forecast import MAX_HORIZON
 from .groups import Ages
 from .panel import CohortPanel
 
@@ -16,7 +21,7 @@ def pairs(years: tuple[float, ...], step: int) -> tuple[np.ndarray, ...]:
 
 def choose_step(data: CohortPanel, step: int | None) -> int:
     """The years in one step: by default the shortest time between two dates that is a whole number of groups."""
-    ages = data._ages
+    ages = data.age_groups
     possible = [
         years for years in range(ages.width, ages.width * len(ages), ages.width) if len(pairs(data.years, years)[0])
     ]
@@ -40,3 +45,35 @@ def feeders(counts: np.ndarray, ages: Ages, shift: int) -> np.ndarray:
     if ages.open_ended:
         feeding[..., -1] += counts[..., -shift:].sum(axis=-1)
     return feeding
+
+
+def years_and_steps(launch: float, step: int, to: float | Iterable[float]) -> tuple[list[float], list[float]]:
+    """The years to forecast, and the end of each step that it takes to reach them.
+
+    >>> years_and_steps(2020, 5, 2027)
+    ([2025, 2027], [2025, 2030])
+    """
+    listed = isinstance(to, Iterable) and not isinstance(to, str)
+    years = sorted(map(as_year, set(to))) if listed else [as_year(to)]  # type: ignore[arg-type]
+    if not years or not launch < years[0] <= years[-1] <= launch + MAX_HORIZON:
+        raise InputError(
+            f"A forecast must be for a year after its launch, {launch}, and within {MAX_HORIZON} years of it. "
+            "Choose another year, or hide the later counts with --launch (until in Python)."
+        )
+    count = math.ceil((years[-1] - launch) / step - 1e-9)
+    steps = [as_year(round(launch + step * number, 6)) for number in range(1, count + 1)]
+    return years if listed else steps[:-1] + years, steps
+
+
+def at_years(path: np.ndarray, launch: float, step: int, years: list[float]) -> np.ndarray:
+    """From the counts at the launch and after each step, those in `years`, on straight lines within each group."""
+    position = ((np.array(years) - launch) / step).round(9)
+    before, after = np.floor(position).astype(int), np.ceil(position).astype(int)
+    counts = path[before]
+    for at in (between := np.flatnonzero(before < after)):
+        counts[at] += (position[at] - before[at]) * (path[after[at]] - path[before[at]])
+    if len(between):
+        note(
+            f"Cohorts move in steps of {step} from {launch}, so {listing(years[at] for at in between)} is interpolated."
+        )
+    return counts

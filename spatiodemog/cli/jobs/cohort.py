@@ -13,7 +13,7 @@ from ... import cohorts
 from ...cohorts.evaluation import Sweep
 from ...cohorts.fit import CohortFit
 from ...cohorts.forecast import CohortForecast
-from ...cohorts.model import SpatialFilter
+from ...cohorts.model import SpatialFilter, swept
 from ...cohorts.panel import CohortPanel
 from ...common.messages import InputError, listing
 from ...io.readers.cohort_tables import read_control, read_entrants
@@ -59,8 +59,7 @@ def run(
         candidates = [_number(text, "--candidates", "0,15,30") for text in extras.candidates.split(",")]
     panel = _load(source, ages, reading)
     if model.threshold == "auto" or extras.sweep or candidates:
-        sweep = model._backtest(panel, candidates)
-        fit = CohortFit(model, panel, sweep.best if model.threshold == "auto" else model.threshold, sweep)
+        fit = swept(model, panel, candidates)
     else:
         fit = model.fit(panel)
     entrants = (
@@ -73,7 +72,7 @@ def run(
         result = _controlled(result, extras.control, reading)
     if extras.round:
         result = result.round()
-    with writing(output, panel.totals, f"forecast by {panel._ages.noun} to {result.years[-1]}") as results:
+    with writing(output, panel.totals, f"forecast by {panel.age_groups.noun} to {result.years[-1]}") as results:
         _describe_input(results, panel)
         _write_forecast(results, result, "The youngest are as given." if entrants is not None else _ENTRIES[fit.entry])
         _write_fit(results, fit)
@@ -113,21 +112,21 @@ def _controlled(result: CohortForecast, control: str, reading: AgeReading) -> Co
         forecast = method.fit(totals).forecast(result.years)
     except InputError as error:
         partly = " The method is given geometry only if every area has a location." * (
-            result.panel._mapped is not totals
+            result.panel.mapped is not totals
         )
         raise InputError(f"--control {control}: {error}{partly}") from None
     return result.control(forecast)
 
 
 def _describe_input(results: Results, panel: CohortPanel) -> None:
-    ages = panel._ages
+    ages = panel.age_groups
     facts = {
         "Groups": f"{len(ages)}: {ages}; the last is {'open' if ages.open_ended else 'closed'}",
         "Sexes": listing(panel.sexes) or "not given",
     }
-    if panel._mapped is not panel.totals:
+    if panel.mapped is not panel.totals:
         facts["Areas"] = (
-            f"{len(panel.totals):,}, of which {len(panel._mapped):,} have a location for the filter and maps"
+            f"{len(panel.totals):,}, of which {len(panel.mapped):,} have a location for the filter and maps"
         )
     if panel.unmatched is not None:
         results.csv("unmatched", panel.unmatched.reset_index())
@@ -144,14 +143,14 @@ def _write_forecast(results: Results, result: CohortForecast, entry: str) -> Non
     )
     results.table(result.summary())
     results.picture("pyramid", lambda: cohorts.plot_pyramid(result))
-    mapped = result.panel._mapped
+    mapped = result.panel.mapped
     change = sd.Forecast(result.totals.population.loc[mapped.ids], mapped, "cohort")
     _map(results, result.panel, "forecast", lambda: sd.plot_growth(change))
 
 
 def _write_fit(results: Results, fit: CohortFit) -> None:
     results.csv("ratios", fit.ratios.reset_index())
-    limit = "" if fit.model.max_distance is None else f" within {fit.model.max_distance}"
+    limit = "" if fit.model.metres is None else f" within {fit.model.metres:,.0f} m"
     results.report.section("Ratios and filters")
     results.report.paragraph(
         "A progression ratio is a cohort's size over its size one step before. Small counts make it erratic, so an "
@@ -169,7 +168,7 @@ def _write_sweep(results: Results, sweep: Sweep) -> None:
         "Each threshold forecast one step from earlier launches, seeing nothing later, with no control or given "
         "entrants. The errors are those of single age groups in single areas."
     )
-    for name, table in sweep._tables().items():
+    for name, table in sweep.tables().items():
         results.csv(f"sweep_{name}", table)
     results.table(sweep.summary())
     results.picture("sweep", lambda: cohorts.plot_sweep(sweep))
@@ -177,4 +176,4 @@ def _write_sweep(results: Results, sweep: Sweep) -> None:
 
 def _map(results: Results, panel: CohortPanel, name: str, draw: Callable[[], Figure]) -> None:
     """A map of the areas that have a location, even if not all do."""
-    (results.map if panel._mapped is panel.totals else results.picture)(name, draw)
+    (results.map if panel.mapped is panel.totals else results.picture)(name, draw)

@@ -33,16 +33,19 @@ def plot_filters(fit: CohortFit, age: object = None, sex: str | None = None) -> 
     panel, sizes = fit.panel, np.where(fit._local, fit._areas, np.inf)
     chosen = []
     if age is not None:
-        group = panel._ages.places([age])[0]
+        group = panel.age_groups.places([age])[0]
         if group < fit._first:
             raise InputError(f"No ratio leads into {age}. Choose from {listing(panel.ages[fit._first :], 30)}.")
-        sizes, chosen = sizes[..., [group - fit._first]], [f"into {panel._ages.noun} {panel._ages.titles[group]}"]
+        sizes, chosen = (
+            sizes[..., [group - fit._first]],
+            [f"into {panel.age_groups.noun} {panel.age_groups.titles[group]}"],
+        )
     if sex is not None:
         if not any(same := [sex_key(label) == sex_key(sex) for label in panel.sexes]):
             raise InputError(f"There is no sex {sex!r}. Choose from: {listing(panel.sexes) or 'none'}.")
         sizes, chosen = sizes[:, same], [*chosen, sex]
     sizes = sizes.reshape(len(panel), -1)
-    middle = pd.Series(np.sort(sizes)[:, sizes.shape[1] // 2], panel.ids)[panel._mapped.ids]
+    middle = pd.Series(np.sort(sizes)[:, sizes.shape[1] // 2], panel.ids)[panel.mapped.ids]
     pooled = middle[(middle > 1) & np.isfinite(middle)]
     tops = [1, *np.unique(np.ceil(pooled.quantile([0.2, 0.4, 0.6, 0.8, 1]).dropna())).astype(int).tolist()]
     labels = [f"{low + 1:,}" + f"–{top:,}" * (top > low + 1) for low, top in pairwise(tops)]
@@ -50,7 +53,7 @@ def plot_filters(fit: CohortFit, age: object = None, sex: str | None = None) -> 
     colours = np.array([_OWN, *(GREENS[round(place)] for place in np.linspace(0, 5, len(tops))[1:]), _WHOLE])
     classes = np.searchsorted(tops, middle)
 
-    canvas = Canvas(panel._mapped, f"filter sizes with M = {fit.threshold:,.12g}")
+    canvas = Canvas(panel.mapped, f"filter sizes with M = {fit.threshold:,.12g}")
     subtitle = ", ".join([*chosen, *[f"median of {sizes.shape[1]} ratios"] * (sizes.shape[1] > 1)])
     canvas.draw(canvas.axes[0], pd.Series(colours[classes], middle.index), f"Areas pooled: {subtitle}".rstrip(": "))
     counts = np.bincount(classes, minlength=len(labels))
@@ -70,7 +73,7 @@ def plot_pyramid(
     if year not in data.years:
         raise InputError(f"There is no population for {year}. Choose from {listing(data.years, 30)}.")
     start = -1 if is_forecast else 0
-    counts = np.stack([data._counts[data.years.index(year)], panel._counts[start]], axis=1)
+    counts = np.stack([data.counts[data.years.index(year)], panel.counts[start]], axis=1)
     places = {"": counts.sum(axis=0)}
     if ids is not None:
         wanted = as_text([ids] if isinstance(ids, str | int) else list(ids)).unique()
@@ -89,7 +92,7 @@ def plot_pyramid(
         ax.set_title(name, fontsize=10, color=INK, parse_math=False)
     key = figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     plt.setp(key.get_texts(), parse_math=False)
-    by = f"{panel._ages.noun}{' and sex' * bool(panel.sexes)}"
+    by = f"{panel.age_groups.noun}{' and sex' * bool(panel.sexes)}"
     return _headed(figure, panel, f"{'forecast' if is_forecast else 'population'} by {by}, {year}")
 
 
@@ -113,7 +116,7 @@ def plot_sweep(sweep: Sweep) -> Figure:
     ax.set(xlim=(-0.5, len(place) - 0.5))
     ax.set_xlabel("Threshold M (not to scale)", fontsize=9)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9)
-    return _headed(figure, sweep.panel, sweep._title)
+    return _headed(figure, sweep.panel, sweep.title)
 
 
 def _pyramid(ax: Axes, panel: CohortPanel, bars: np.ndarray, outline: np.ndarray, when: str, start: float) -> None:
@@ -130,10 +133,10 @@ def _pyramid(ax: Axes, panel: CohortPanel, bars: np.ndarray, outline: np.ndarray
     if mirrored:
         ax.set_xlim(np.array([-1, 1]) * np.abs(ax.get_xlim()).max())
     ticks = np.arange(len(panel.ages))[:: 1 if len(panel.ages) <= 25 else 5 * (1 + len(panel.ages) // 110)]
-    ax.set_yticks(ticks, np.array(panel._ages.titles)[ticks], parse_math=False)
+    ax.set_yticks(ticks, np.array(panel.age_groups.titles)[ticks], parse_math=False)
     ax.set_ylim(edges[0] - 0.1, edges[-1] + 0.1)
     ax.set_xlabel("People", fontsize=9)
-    ax.set_ylabel(panel._ages.noun.title(), fontsize=9)
+    ax.set_ylabel(panel.age_groups.noun.title(), fontsize=9)
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,.10g}"))
     _plain(ax)
