@@ -16,8 +16,12 @@ if TYPE_CHECKING:
     from .areas.panel import Panel as Panel
     from .common.messages import InputError as InputError
     from .common.messages import InputWarning as InputWarning
-    from .econometrics.diagnostics import lisa as lisa
-    from .econometrics.diagnostics import moran as moran
+    from .econometrics.autocorrelation.local import getis_ord as getis_ord
+    from .econometrics.autocorrelation.local import lisa as lisa
+    from .econometrics.autocorrelation.overall import geary as geary
+    from .econometrics.autocorrelation.overall import moran as moran
+    from .econometrics.autocorrelation.reach import correlogram as correlogram
+    from .econometrics.autocorrelation.reach import space_time_moran as space_time_moran
     from .econometrics.ranking import rank_weights as rank_weights
     from .evaluation.backtest import backtest as backtest
     from .evaluation.metrics import percent_errors as percent_errors
@@ -72,11 +76,14 @@ _HOMES = {
     "WisconsinOfficial": "models.official",
     "backtest": "evaluation.backtest",
     "cohorts": "cohorts",
+    "correlogram": "econometrics.autocorrelation.reach",
     "datasets": "datasets",
     "explore": "viz.explorer.widget",
+    "geary": "econometrics.autocorrelation.overall",
+    "getis_ord": "econometrics.autocorrelation.local",
     "harmonize": "io.readers.harmonize",
-    "lisa": "econometrics.diagnostics",
-    "moran": "econometrics.diagnostics",
+    "lisa": "econometrics.autocorrelation.local",
+    "moran": "econometrics.autocorrelation.overall",
     "multiregional": "multiregional",
     "percent_errors": "evaluation.metrics",
     "plot_curves": "viz.charts.histories",
@@ -92,6 +99,7 @@ _HOMES = {
     "read_totals": "io.readers.totals",
     "read_weights": "io.readers.weights",
     "score": "evaluation.metrics",
+    "space_time_moran": "econometrics.autocorrelation.reach",
     "summary": "models.summary",
     "write_weights": "io.readers.weights",
 }

@@ -1,0 +1,1 @@
+"""Spatial autocorrelation of any variable: over the whole map, and area by area."""
