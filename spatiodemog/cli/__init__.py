@@ -11,7 +11,6 @@ from cyclopts import CycloptsError
 
 from ..common.messages import InputError
 from . import commands as commands
-from .app import app
 from .invocation import recording
 
 
@@ -32,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         with recording(arguments) as record:
-            app(arguments, exit_on_error=False, print_error=False, result_action="return_value")
+            record.execute()
     except (InputError, CycloptsError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2

@@ -12,11 +12,13 @@ import pandas as pd
 from ..areas.panel import Panel, space_of
 from ..common.messages import InputError, note
 from ..common.text_table import TextTable
+from ..io.runs import write_run
 from ..io.writers.staging import staged
 from ..io.writers.tables import write_csv, write_layer, write_xlsx
 from ..viz.report.document import Report
 from . import invocation
 from .options import Output
+from .records import record_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,8 +88,9 @@ def writing(output: Output, panel: Panel | None, report: str = "") -> Iterator[R
     with staged(output.out) as folder:
         results = Results(folder, output, panel, report)
         yield results
+        run = invocation.current.get()
+        write_run(record_of(run.arguments, output.out), folder)
         if report and not output.no_plots:
-            run = invocation.current.get()
             results.text("report.html", results.report.html(run.command, run.notes()))
         names = sorted(file.name for file in folder.iterdir())
     for table in results.shown:
