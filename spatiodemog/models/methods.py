@@ -19,6 +19,14 @@ CHI_VOSS = (
 KIM = "Curves: Ikki Kim (1985), Accuracy of Population Projection Models for Local Governments in Michigan."
 WILSON = "Share methods and LIN/EXP: after Tom Wilson."
 EGAN_ROBERTSON = "David Egan-Robertson (2014), Vintage 2013 Minor Civil Division Projection Methodology."
+LOLONIS = (
+    "The Modifiable Spatial Filter: Panagiotis Lolonis, Marc P. Armstrong, Claire E. Pavlik and Sidan Lin (1992), "
+    "Accuracy of a GIS-based Small-Area Population Projection Method Used in Spatial Decision Support Systems."
+)
+RAYMER = (
+    "Multiregional methods: James Raymer, Frans Willekens and Andrei Rogers (2019), Spatial demography: A unifying "
+    "core and agenda for further research, Population, Space and Place, doi:10.1002/psp.2179."
+)
 
 
 @dataclass(frozen=True)

@@ -1,27 +1,23 @@
-"""The evaluation of Lolonis and others, on New York's schools and Florida's counties, as theirs are not public.
-
-python -m spatiodemog.replication.lolonis DATA OUT
-
-DATA is the folder that holds ``nyc_schools`` and ``florida_ages``.
-"""
+"""The evaluation of Lolonis and others, on New York's schools and Florida's counties, as theirs are not public."""
 
 from __future__ import annotations
 
-import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .. import cohorts
 from ..cohorts.evaluation import PAPER_THRESHOLDS, Sweep, threshold_text
-from ..common.messages import InputError, collecting
 from ..common.text_table import TextTable
-from ..io.writers.staging import staged
-from ..io.writers.tables import write_csv
 from . import lolonis_published as published
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PUBLISHED = "Iowa City (published)"
 
@@ -48,7 +44,12 @@ class Trial:
         return self.sweep.totals.loc[0, "actual"].sum() / self.sweep.absolute.loc[0, "n"]
 
 
-def trials(data: Path) -> Iterator[Trial]:
+def trials(data: Path | None) -> list[Trial]:
+    """The trials on the folder that holds ``nyc_schools`` and ``florida_ages``, if any, then on simulated blocks."""
+    return [*(_real_trials(data) if data else ()), _trial("Simulated blocks", _ONE_MILE, cohorts.simulate(896))]
+
+
+def _real_trials(data: Path) -> Iterator[Trial]:
     folder = data / "nyc_schools"
     schools = cohorts.read_cohorts(
         folder / "schools.csv", folder / "enrolment.csv", id="dbn", parent="borough", ages="K:5"
@@ -60,7 +61,6 @@ def trials(data: Path) -> Iterator[Trial]:
     counties = cohorts.read_cohorts(folder / "areas.parquet", folder / "population.csv", open_ended=True)
     for years in _COUNTY_YEARS:
         yield _trial("Florida", cohorts.SpatialFilter(), counties.subset(years=years))
-    yield _trial("Simulated blocks", _ONE_MILE, cohorts.simulate(896))
 
 
 def _trial(place: str, model: cohorts.SpatialFilter, panel: cohorts.CohortPanel) -> Trial:
@@ -70,7 +70,7 @@ def _trial(place: str, model: cohorts.SpatialFilter, panel: cohorts.CohortPanel)
 
 def tables(run: list[Trial]) -> dict[str, pd.DataFrame]:
     """The paper's Tables 1 to 6, each with every trial's rows."""
-    each = [[table.assign(trial=trial.name) for table in trial.sweep._tables().values()] for trial in run]
+    each = [[table.assign(trial=trial.name) for table in trial.sweep.tables().values()] for trial in run]
     return {
         f"table{number}": pd.concat(parts).set_index("trial").reset_index().round(6)
         for number, parts in enumerate(zip(*each, strict=True), 1)
@@ -138,38 +138,13 @@ def beside_published(run: list[Trial]) -> list[TextTable]:
     ]
 
 
-def write(data: Path, out: Path) -> None:
-    from ..viz.export import save
-
-    run = list(trials(data))
-    with staged(out) as folder:
-        for name, table in tables(run).items():
-            write_csv(table, folder / f"{name}.csv")
-        texts = [text.to_markdown() for text in (findings(run), *beside_published(run))]
-        (folder / "tables.md").write_text("\n".join(["# Lolonis and others, re-run\n", *texts]), encoding="utf-8")
-        # The first trial of each place is drawn, its filters with the least M from 15 that the mean count misses.
-        for place, trial in {
-            trial.sweep.panel.label.lower().replace(" ", "_"): trial for trial in reversed(run)
-        }.items():
-            past, thresholds = trial.past, trial.sweep.absolute.index
-            fit = replace(trial.model, threshold=thresholds[thresholds >= max(15, trial.mean_count)][0]).fit(past)
-            save(cohorts.plot_sweep(trial.sweep), folder / f"{place}_sweep.png")
-            save(cohorts.plot_filters(fit), folder / f"{place}_filters.png")
-            if past.sexes:
-                save(cohorts.plot_pyramid(fit.forecast(trial.sweep.panel.years[-1])), folder / f"{place}_pyramid.png")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Rebuild the tables and figures of paper_replication/lolonis.")
-    parser.add_argument("data", type=Path, help="the folder that holds nyc_schools and florida_ages")
-    parser.add_argument("out", type=Path, help="the folder to write to")
-    arguments = parser.parse_args()
-    try:
-        with collecting():
-            write(arguments.data, arguments.out)
-    except InputError as error:
-        parser.exit(2, f"Error: {error}\n")
-
-
-if __name__ == "__main__":
-    main()
+def pictures(run: list[Trial]) -> Iterator[tuple[str, Callable[[], Figure]]]:
+    """The first trial of each place, its filters with the least M from 15 that the mean count misses."""
+    first = {trial.sweep.panel.label.lower().replace(" ", "_"): trial for trial in reversed(run)}
+    for place, trial in reversed(first.items()):
+        past, thresholds = trial.past, trial.sweep.absolute.index
+        fit = replace(trial.model, threshold=thresholds[thresholds >= max(15, trial.mean_count)][0]).fit(past)
+        yield f"{place}_sweep", partial(cohorts.plot_sweep, trial.sweep)
+        yield f"{place}_filters", partial(cohorts.plot_filters, fit)
+        if past.sexes:
+            yield f"{place}_pyramid", partial(cohorts.plot_pyramid, fit.forecast(trial.sweep.panel.years[-1]))

@@ -1,20 +1,19 @@
-"""Rebuild the figures of docs/multiregional.md that come from real data.
-
-SPATIODEMOG_DATA=folder python paper_replication/raymer/build.py
-"""
+"""The methods of Raymer, Willekens and Rogers, who print no results, tried on Australia and Iceland."""
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from spatiodemog import multiregional as mr
-from spatiodemog.io.writers.tables import write_csv
-from spatiodemog.multiregional.schedule_fit import ScheduleFit
-from spatiodemog.viz.export import save
+from .. import multiregional as mr
+from ..common.messages import listing
+from ..common.text_table import TextTable
+from ..io.files.disk import existing
+from ..multiregional.schedule_fit import ScheduleFit
+
+Schedules = dict[tuple[str, int], ScheduleFit]
 
 LAUNCHES, LAST_COUNT, BASE_YEARS = (1996, 2001, 2006, 2011), 2016, 3
 ICELAND_OPEN_AGE = 80
@@ -22,7 +21,7 @@ ICELAND_OPEN_AGE = 80
 
 def australian_counts(folder: Path) -> pd.DataFrame:
     """Every count of both sexes together, by year, region and age."""
-    tables = (pd.read_csv(folder / f"{name}.csv") for name in ("population", "births", "deaths", "overseas_migration"))
+    tables = (_read(folder, name) for name in ("population", "births", "deaths", "overseas_migration"))
     sums = [table.groupby(["year", "state", "age"]).sum(numeric_only=True) for table in tables]
     return pd.concat(sums, axis=1).fillna({"births": 0}).rename_axis(["year", "region", "age"]).sort_index()
 
@@ -42,7 +41,7 @@ def australia(
 
 def backtest(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Errors against the later counts, and those of the two-stage models against the full one, by horizon."""
-    counts, transitions = australian_counts(folder), pd.read_csv(folder / "interstate_migration.csv")
+    counts, transitions = australian_counts(folder), _read(folder, "interstate_migration")
     actual = counts["population"].unstack("year")
     errors, shrunken = [], {}
     for launch in LAUNCHES:
@@ -83,10 +82,10 @@ def backtest(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def iceland(folder: Path) -> dict[tuple[str, int], ScheduleFit]:
+def iceland(folder: Path) -> Schedules:
     """Schedules of all moves between regions in 2006-2016, by who moves and by number of parameters."""
-    moves = pd.read_csv(folder / "iceland_moves.csv").rename(columns={"origin": "region"})
-    people = pd.read_csv(folder / "iceland_population.csv")
+    moves = _read(folder, "iceland_moves").rename(columns={"origin": "region"})
+    people = _read(folder, "iceland_population")
     moves, people = (table[table["age"] < ICELAND_OPEN_AGE] for table in (moves, people))
     # A year's exposure is the mean of the counts at its two ends.
     ends = people["year"].isin([people["year"].min(), people["year"].max()])
@@ -100,7 +99,7 @@ def iceland(folder: Path) -> dict[tuple[str, int], ScheduleFit]:
     return fits
 
 
-def schedule_rows(fits: dict[tuple[str, int], ScheduleFit]) -> pd.DataFrame:
+def schedule_rows(fits: Schedules) -> pd.DataFrame:
     return pd.DataFrame(
         {"group": group, "parameters": size, "r2": fit.r2, "deviance": fit.deviance, "aic": fit.aic}
         | {"peak_age": fit.fitted.idxmax(), **fit.parameters}
@@ -108,17 +107,41 @@ def schedule_rows(fits: dict[tuple[str, int], ScheduleFit]) -> pd.DataFrame:
     )
 
 
-def main() -> None:
-    data, out = Path(os.environ["SPATIODEMOG_DATA"]), Path(__file__).parent
+def tables(data: Path, fits: Schedules) -> dict[str, tuple[pd.DataFrame, TextTable]]:
     scores, gaps = backtest(data / "australia_states")
-    fits = iceland(data / "migration_schedules")
-    tables = {"australia_backtest": scores, "australia_two_stage": gaps, "iceland_schedules": schedule_rows(fits)}
-    for name, table in tables.items():
-        numbers = table.select_dtypes(float)
-        write_csv(table.assign(**numbers.map(lambda value: float(f"{value:.5g}"))), out / f"{name}.csv")
-        print(table.to_string(index=False, float_format="{:.4g}".format), end="\n\n")
-    save(mr.plot_schedule(fits["all", 7], "Iceland, 2006–2016"), out / "iceland.png")
+    schedules = schedule_rows(fits)
+    rows = [
+        [each.group, str(each.parameters), f"{each.r2:.3f}", f"{each.aic:,.1f}", str(each.peak_age)]
+        for each in schedules.itertuples()
+    ]
+    title, header = (
+        "Iceland: Rogers-Castro schedules of moves between regions, 2006-2016",
+        ["", "Parameters", "R²", "AIC", "Peak age"],
+    )
+    found = {
+        "australia_backtest": (
+            scores,
+            _by_horizon(scores, "Australia's states: mean absolute percent error of totals"),
+        ),
+        "australia_two_stage": (
+            gaps,
+            _by_horizon(gaps, "Australia's states: mean absolute percent gap to the full model"),
+        ),
+        "iceland_schedules": (schedules, TextTable(title, header, [rows], [])),
+    }
+    return {name: (_five_digits(frame), text) for name, (frame, text) in found.items()}
 
 
-if __name__ == "__main__":
-    main()
+def _by_horizon(scores: pd.DataFrame, title: str) -> TextTable:
+    wide = scores.pivot_table("mape", "method", "horizon", sort=False)
+    rows = [[method, *(f"{value:.2f}" for value in values)] for method, values in wide.iterrows()]
+    notes = [f"The mean over those launches of {listing(LAUNCHES)} that have a count so much later."]
+    return TextTable(title, ["", *(f"{years} years" for years in wide)], [rows], notes)
+
+
+def _five_digits(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**table.select_dtypes(float).map(lambda value: float(f"{value:.5g}")))
+
+
+def _read(folder: Path, name: str) -> pd.DataFrame:
+    return pd.read_csv(existing(folder / f"{name}.csv"))
