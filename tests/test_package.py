@@ -1,47 +1,50 @@
 import inspect
 import re
-import runpy
 import subprocess
 import sys
 import tomllib
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
-
-import pytest
 
 import spatiodemog as sd
 
 ROOT = Path(__file__).parents[1]
-api = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/api/generate.py")))
+NAMESPACES = ("spatiodemog", "spatiodemog.datasets", "spatiodemog.cohorts", "spatiodemog.multiregional")
 
 
-def public(namespace):
+def reference():
+    """What the API reference lists, by the name that users know, with whether a namespace exports it."""
+    for page in (ROOT / "docs/api").glob("*.md"):
+        namespace = f"spatiodemog.{page.stem}" if f"spatiodemog.{page.stem}" in NAMESPACES else "spatiodemog"
+        for module, name in re.findall(r"^::: (\S+)\.(\w+)$", page.read_text(encoding="utf-8"), re.MULTILINE):
+            yield f"{namespace}.{name}", getattr(import_module(module), name), module == namespace
+
+
+def public():
     """Every name that users meet, with what it names and whether they call it."""
-    given = [(name, each, api.is_called(each)) for name, each in api.exported(namespace).items()]
-    for name, each, called in [*given, *((name, kind, False) for name, kind in api.results(namespace).items())]:
-        yield name, each, called
-        for member, value in (api.members(each) if inspect.isclass(each) else {}).items():
-            yield f"{name}.{member}", value, callable(value)
+    for name, each, exported in reference():
+        bases = each.__mro__ if inspect.isclass(each) else ()
+        yield name, each, exported and not inspect.isabstract(each) and BaseException not in bases
+        for member in {own for base in bases if base.__module__.startswith("spatiodemog") for own in vars(base)}:
+            value = getattr(each, member, None)
+            if not member.startswith("_") and (callable(value) or isinstance(value, property | cached_property)):
+                yield f"{name}.{member}", value, callable(value)
 
 
-@pytest.mark.parametrize("namespace", api.NAMESPACES)
-def test_every_public_name_is_documented(namespace):
-    assert [name for name, each, _ in public(namespace) if not inspect.getdoc(each)] == []
+def test_every_public_name_is_documented():
+    assert [name for name, each, _ in public() if not inspect.getdoc(each)] == []
 
 
-def test_the_api_reference_is_current():
-    stale = [file.name for file, text in api.pages().items() if file.read_text(encoding="utf-8") != text]
-    assert not stale, "run python docs/api/generate.py"
+def test_the_api_reference_lists_what_is_exported():
+    exported = {f"{namespace}.{name}" for namespace in NAMESPACES for name in import_module(namespace).__all__}
+    assert {name for name, _, listed in reference() if listed} == exported - set(NAMESPACES)
 
 
 def test_what_was_released_is_still_there(run, monkeypatch):
     """released.txt has a line for each name or command, with its arguments or flags. It only ever grows."""
     monkeypatch.setenv("COLUMNS", "300")
-    present = {
-        f"{namespace}.{name}": set(inspect.signature(each).parameters) if called else set()
-        for namespace in api.NAMESPACES
-        for name, each, called in public(namespace)
-    }
+    present = {name: set(inspect.signature(each).parameters) if called else set() for name, each, called in public()}
     for line in (ROOT / "tests/released.txt").read_text(encoding="utf-8").splitlines():
         name, _, parts = line.partition(":")
         if name.startswith("$ "):
