@@ -8,22 +8,22 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from ...common.messages import InputError
+from .cells import Cells
 from .disk import opening, record
-from .encodings import read_text
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE = 200_000
 
 
-def read_cells(file: Path, encoding: str | None) -> tuple[pd.DataFrame, str, pd.Series | None]:
-    """The trimmed cells, missing where blank; the delimiter; and each row's number of cells, if rows differ in it."""
-    text = read_text(file, encoding)
+def split_cells(text: str, file: Path) -> Cells:
+    """The cells of a text table, whose delimiter is found from its lines."""
     hint = re.match(r'"?sep=(.)"?[^\S\r\n]*[\r\n]', text, re.IGNORECASE)
     text = text[hint.end() :] if hint else text
     if not text.strip():
@@ -31,9 +31,10 @@ def read_cells(file: Path, encoding: str | None) -> tuple[pd.DataFrame, str, pd.
     with opening(file, "a table"):
         delimiter, width = _delimiter(text, hint[1] if hint else "".join(_DELIMITERS))
         record(file, "delimiter", _DELIMITERS.get(delimiter, delimiter))
-        table, lengths = _regular(text, delimiter, width), None
+        padded = f'{delimiter} "' in text or f'{delimiter}  "' in text  # blanks before a quotation mark
+        table, lengths = None if padded else _regular(text, delimiter, width), None
         if table is None:
-            rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True))
+            rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded))
             lengths = pd.Series(map(len, rows))
             columns = [[row[place] if place < len(row) else "" for row in rows] for place in range(lengths.max())]
             table = pa.table(dict(zip(map(str, range(len(columns))), columns, strict=True)))
@@ -41,7 +42,16 @@ def read_cells(file: Path, encoding: str | None) -> tuple[pd.DataFrame, str, pd.
         _refuse_swallowed_rows(table, text, delimiter, width, file)
     trimmed = [pc.utf8_trim_whitespace(column) for column in table.columns]
     cells = {place: pc.if_else(pc.equal(column, ""), None, column).to_pandas() for place, column in enumerate(trimmed)}
-    return pd.DataFrame(cells), delimiter, lengths
+    return Cells(pd.DataFrame(cells), delimiter, lengths, _indents(table, trimmed))
+
+
+def _indents(table: pa.Table, trimmed: list[pa.ChunkedArray]) -> dict[int, np.ndarray]:
+    indents = {}
+    for place, (column, bare) in enumerate(zip(table.columns, trimmed, strict=True)):
+        if not column.equals(bare):
+            blanks = pc.subtract(pc.utf8_length(pc.utf8_rtrim_whitespace(column)), pc.utf8_length(bare)).to_numpy()
+            indents |= {place: blanks} if blanks.any() else {}
+    return indents
 
 
 def _delimiter(text: str, marks: str) -> tuple[str, int]:
@@ -59,8 +69,6 @@ def _delimiter(text: str, marks: str) -> tuple[str, int]:
 def _regular(text: str, delimiter: str, width: int) -> pa.Table | None:
     """The quick way, for a file whose rows are all of one length."""
     names = [str(place) for place in range(width)]
-    if f'{delimiter} "' in text:
-        return None
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(text.encode()),
@@ -81,3 +89,10 @@ def _refuse_swallowed_rows(table: pa.Table, text: str, delimiter: str, width: in
         if pc.any(runs).as_py() or (text.count('"') % 2 and re.search(r"[\r\n]", last)):
             start = (pc.filter(column, runs)[:1].to_pylist() or [last])[0][:30]
             raise InputError(f"{file}: the quotation mark before {start!r} is not closed. Close or remove it.")
+
+
+def read_cells(file: Path, encoding: str | None) -> tuple[pd.DataFrame, str | None, pd.Series | None]:
+    from .encodings import read_text
+
+    cells = split_cells(read_text(file, encoding), file)
+    return cells.grid, cells.delimiter, cells.lengths

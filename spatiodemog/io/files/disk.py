@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import os
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,7 +17,6 @@ PathLike = str | os.PathLike[str]
 GIGABYTE = 10**9
 MAX_BYTES = 100 * GIGABYTE
 MAX_TEXT_BYTES = 8 * GIGABYTE
-MAX_PACKING = 500
 
 
 @dataclass
@@ -49,32 +47,25 @@ def record(source: object, topic: str, fact: str) -> None:
 
 
 def existing(path: PathLike, most: int = MAX_BYTES) -> Path:
+    """The user's file, entered in the journal."""
     file = Path(path).expanduser()
     if not file.is_file():
         raise InputError(
             f"{path} is a folder. Name a file in it." if file.is_dir() else f"There is no file {path}. Check the path."
         )
-    if (size := file.stat().st_size) > most:
-        raise InputError(
-            f"{path} holds {size / GIGABYTE:,.1f} GB, and the limit for its kind is {most / GIGABYTE:g} GB. "
-            "Keep only the columns you need, or save it as Parquet."
-        )
     with journal() as current:
         current.files.add(file.resolve())
-    return file
+    return within(file, file, most)
 
 
-def members(file: Path, most: int = MAX_BYTES) -> list[str]:
-    """The names in a zip archive, which is refused unopened if it would unpack to too much."""
-    with zipfile.ZipFile(file) as archive:
-        entries = archive.infolist()
-    size = sum(entry.file_size for entry in entries)
-    if size > most or size > max(GIGABYTE // 10, MAX_PACKING * file.stat().st_size):
+def within(path: Path, file: Path, most: int) -> Path:
+    """`path`, which is `file` or was unpacked from it, unless it is too large."""
+    if (size := path.stat().st_size) > most:
         raise InputError(
-            f"{file} would unpack to {size / GIGABYTE:,.1f} GB; the limits are {most / GIGABYTE:g} GB and "
-            f"{MAX_PACKING} times the packed size. If you trust it, unpack or export it yourself."
+            f"{file} holds {size / GIGABYTE:,.1f} GB, and the limit for its kind is {most / GIGABYTE:g} GB. "
+            "Keep only the columns you need, or save it as Parquet."
         )
-    return [entry.filename for entry in entries if not entry.filename.startswith("__MACOSX")]
+    return path
 
 
 @contextmanager
@@ -100,3 +91,12 @@ def one_of(names: list[str], chosen: str | None, file: Path, kind: str) -> str:
         raise InputError(f"{file} holds the {kind}s {listing(names, 20)}. Choose one of them with --{kind}.")
     record(file, kind, found[0])
     return found[0]
+
+
+def members(file: Path, most: int) -> list[str]:
+    import zipfile
+
+    from . import archives
+
+    with zipfile.ZipFile(file) as archive:
+        return archives.members(archive, file, most)

@@ -1,3 +1,6 @@
+import json
+import zipfile
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -5,6 +8,8 @@ import pytest
 import shapely
 
 import spatiodemog as sd
+from spatiodemog.io.files.contents import read_contents
+from spatiodemog.io.files.disk import journal
 
 
 @pytest.fixture
@@ -37,6 +42,68 @@ def test_a_dbf_in_another_script_or_under_a_wrong_cpg(shapefile, layer):
     path.with_suffix(".cpg").write_text("UTF-8")
     with pytest.raises(sd.InputError, match="not in the encoding stated"):
         sd.read_panel(path)
+
+
+@pytest.mark.parametrize(
+    ("cpg", "encoding", "name"),
+    [
+        ("65001", "utf-8", "Añasco"),
+        ("UTF8\r\n", "utf-8", "Añasco"),
+        ("\ufeffUTF-8", "utf-8", "Añasco"),
+        ("", "utf-8", "Añasco"),
+        ("System", "utf-8", "Añasco"),
+        ("1252", "utf-8", "Añasco"),
+        ("ANSI 1252", "cp1252", "Œuilly"),
+        ("System", "cp1252", "Añasco"),
+        ("", "cp1252", "Añasco"),
+        ("ANSI 1251", "cp1251", "Самара"),
+        ("88592", "iso-8859-2", "Świętochłowice"),
+        ("OEM 850", "cp850", "Añasco"),
+        ("SJIS", "cp932", "札幌市"),
+    ],
+)
+def test_every_way_to_write_a_cpg(shapefile, layer, cpg, encoding, name):
+    path = shapefile(layer.assign(name=[name, "b", None]), encoding=encoding)
+    path.with_suffix(".cpg").write_text(cpg, encoding="utf-8")
+    assert read_contents(path)["name"].tolist()[:2] == [name, "b"]
+
+
+@pytest.mark.parametrize("cpg", ["UTF-8", "1252", "System"])
+def test_the_encoding_asked_for_beats_the_cpg(shapefile, layer, cpg):
+    path = shapefile(layer.assign(name="Самара").rename(columns={"name": "имя"}), encoding="cp1251")
+    path.with_suffix(".cpg").write_text(cpg)
+    assert read_contents(path, encoding="cp1251")["имя"].tolist() == ["Самара"] * 3
+
+
+def test_a_code_page_in_the_header_serves_where_the_cpg_names_none(shapefile, layer):
+    path = shapefile(layer.assign(name="Самара"), encoding="cp1251")
+    raw = bytearray(path.with_suffix(".dbf").read_bytes())
+    raw[29] = 0xC9
+    path.with_suffix(".dbf").write_bytes(raw)
+    path.with_suffix(".cpg").write_text("System")
+    assert read_contents(path)["name"][0] == "Самара"
+
+
+def test_the_journal_has_every_companion_and_no_scratch_file(shapefile, tmp_path):
+    path = shapefile()
+    parts = set(tmp_path.glob("towns.*"))
+    with zipfile.ZipFile(tmp_path / "packed.zip", "w") as archive:
+        for part in parts:
+            archive.write(part, part.name)
+    with journal() as read:
+        read_contents(path), read_contents(tmp_path / "packed.zip")
+    assert len(parts) == 5
+    assert read.files == {*parts, tmp_path / "packed.zip"}
+
+
+@pytest.mark.parametrize("ids", [[99003, 99001, 99002], [0, 1, 2], [7, 7, 8]])
+def test_a_features_own_number_is_a_column(layer, tmp_path, ids):
+    document = json.loads(layer.drop(columns="id").to_json(to_wgs84=True))
+    for feature, id in zip(document["features"], ids, strict=True):
+        feature["id"] = id
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    frame = read_contents(tmp_path / "a.json")
+    assert dict(zip(frame["name"], frame["id"], strict=True)) == dict(zip(layer["name"], map(str, ids), strict=True))
 
 
 def test_missing_companions(shapefile, layer):
