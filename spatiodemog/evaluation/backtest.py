@@ -8,15 +8,15 @@ from functools import partial
 
 import pandas as pd
 
-from ..areas.panel import Panel, chosen_years, derives, parents_of, space_of
+from ..areas.panel import Panel, derives, parents_of, space_of
 from ..common.messages import InputError, listing, note, quietly
 from ..common.parallel import run_all
-from ..forecasts.forecast import Forecast
-from ..forecasts.intervals import spreads, trial_launches
-from ..models.base import Model, as_far_as_possible, as_it_was
+from ..forecasts.intervals import trial_launches
+from ..models.base import Model, Projected, as_far_as_possible, as_it_was, finished
 from ..models.methods import model_named
 from ..models.shares import Share
 from ..models.summary import distinct
+from . import periods
 from .results import Backtest
 
 USUAL = ("no-change", "model1", "model2", "model3", "model4", "lin-exp", "csp-vsg", "auto")
@@ -47,7 +47,8 @@ def backtest(
         Names or models; a mapping gives them titles. By default no-change, model1 to model4, lin-exp, csp-vsg and
         auto, as far as the data allow.
     launches, horizons
-        The censuses to launch from, and the years ahead to score. Every feasible one by default.
+        The censuses to launch from, and the years ahead to score. Every feasible one by default. A horizon takes in
+        those nearly equal to it, such as 11 years for 10.
     baseline
         The method that skill is measured against. It is added to `methods` if need be.
     temper
@@ -69,7 +70,7 @@ def backtest(
     """
     if totals not in (None, "forecast", "true"):
         raise InputError(f"Parent totals are forecast or true, not {totals!r}. Choose one, or none.")
-    models, targets = _titled(methods, baseline, panel), _targets(panel, launches, horizons)
+    models, targets = _titled(methods, baseline, panel), periods.targets(panel.years, launches, horizons)
     if (size := len(panel) * len(models) * sum(map(len, targets.values()))) > _MOST_ROWS:
         raise InputError(f"This backtest would hold {size:,} errors. Choose fewer --launches, --horizons or --methods.")
     if panel.parent is None and (temper or totals):
@@ -87,13 +88,12 @@ def backtest(
     runs = dict(zip(starts, run_all(_launch, jobs, "Backtesting", n_jobs, heavy=heavy), strict=True))
 
     forecasts, skipped = {}, []
-    for title in models:
+    for title, model in models.items():
         for launch, years in targets.items():
             try:
                 with quietly():
-                    forecast = _cut(runs[launch][title], panel.until(launch), years)
-                    if intervals:
-                        forecast._spreads = spreads(forecast.panel, title, forecast.years, partial(_trial, runs, title))
+                    trials = partial(_trial, runs, title) if intervals else None
+                    forecast = finished(_cut(runs[launch][title], years), model, panel.until(launch), trials)
                     forecast = forecast.temper() if temper else forecast
                     forecasts[title, launch] = forecast.control(truth) if totals else forecast
                 if forecast.years[-1] < years[-1]:
@@ -136,29 +136,8 @@ def usual_methods(panel: Panel, covariates: bool = False) -> list[str]:
     return [name for name in USUAL if not lacking.get(name)]
 
 
-def _targets(
-    panel: Panel, launches: Iterable[float] | None, horizons: Iterable[float] | None
-) -> dict[float, list[float]]:
-    feasible = panel.years[1:-1]
-    if not feasible:
-        raise InputError(
-            f"A backtest needs three censuses, two to forecast from and one to score on; there are only "
-            f"{listing(panel.years)}. Add another, or choose a later --launch."
-        )
-    starts = list(feasible) if launches is None else chosen_years(panel.years, launches)
-    if not starts or not set(starts) <= set(feasible):
-        raise InputError(f"A launch needs a census before it and one after. Choose from {listing(feasible, 30)}.")
-    ahead = {start: {round(year - start, 6): year for year in panel.years if year > start} for start in starts}
-    possible = sorted({horizon for years in ahead.values() for horizon in years})
-    wanted = possible if horizons is None else list(horizons)
-    if not wanted or not set(wanted) <= set(possible):
-        raise InputError(f"No census lies that far ahead of a launch. Choose horizons from {listing(possible, 30)}.")
-    chosen = {start: [year for horizon, year in years.items() if horizon in wanted] for start, years in ahead.items()}
-    return {start: years for start, years in chosen.items() if years}
-
-
-Run = tuple[pd.DataFrame, pd.DataFrame, str] | str
-"""A method's populations, notes and name from one launch; or why it has none."""
+Run = Projected | str
+"""A method's figures from one launch, or why it has none."""
 
 
 def _launch(models: dict[str, Model], past: Panel, years: list[float], truth: pd.DataFrame | None) -> dict[str, Run]:
@@ -167,24 +146,20 @@ def _launch(models: dict[str, Model], past: Panel, years: list[float], truth: pd
         try:
             with quietly():
                 model = replace(model, totals=truth) if isinstance(model, Share) and truth is not None else model
-                forecast = as_far_as_possible(model.fit(past), years)
-            runs[title] = forecast._projected, forecast._notes, forecast.method
+                runs[title] = as_far_as_possible(model.fit(past), years)
         except InputError as error:
             runs[title] = str(error)
     return runs
 
 
-def _cut(run: Run, past: Panel, years: Sequence[float]) -> Forecast:
+def _cut(run: Run, years: Sequence[float]) -> Projected:
     if isinstance(run, str):
         raise InputError(run)
-    projected, notes, method = run
-    if projected.columns[-1] < years[0]:
+    if not (kept := [year for year in years if year in run.population]):
         raise InputError("Its forecast grows without bound before the first year to score.")
-    forecast = Forecast(projected[[year for year in years if year in projected]], past, method)
-    forecast._notes = notes
-    return forecast
+    return run._replace(population=run.population[kept], totals=None if run.totals is None else run.totals[kept])
 
 
 def _trial(runs: dict[float, dict[str, Run]], title: str, start: float) -> pd.DataFrame | None:
     run = runs[start][title]
-    return None if isinstance(run, str) else run[0]
+    return None if isinstance(run, str) else run.population

@@ -33,6 +33,24 @@ def measures(forecast: np.ndarray, actual: np.ndarray) -> dict[str, float]:
     return {"n": len(actual), **dict(zip(names, map(float, values), strict=True))}
 
 
+def interval_measures(bounds: dict[str, np.ndarray], actual: np.ndarray) -> dict[str, float]:
+    """The percent of counts inside each interval, and Gneiting and Raftery's score of the 80% one on 100 ln(people).
+
+    A bound below one person counts as one.
+
+    >>> bounds = {"lower80": np.array([90.0]), "upper80": np.array([100.0]), "lower95": 80, "upper95": 120}
+    >>> {name: round(value, 1) for name, value in interval_measures(bounds, np.array([101.0])).items()}
+    {'coverage80': 0.0, 'coverage95': 100.0, 'interval_score': 20.5}
+    """
+    if not len(actual):
+        return dict.fromkeys(("coverage80", "coverage95", "interval_score"), np.nan)
+    inside = {level: (bounds[f"lower{level}"] <= actual) & (actual <= bounds[f"upper{level}"]) for level in (80, 95)}
+    lower, upper, count = (100 * np.log(np.maximum(each, 1)) for each in (bounds["lower80"], bounds["upper80"], actual))
+    score = upper - lower + 10 * np.abs(count - count.clip(lower, upper))
+    found = {f"coverage{level}": float(100 * held.mean()) for level, held in inside.items()}
+    return found | {"interval_score": float(score.mean())}
+
+
 def mape_r(sizes: np.ndarray) -> float:
     """Swanson, Tayman and Barr's rescaled MAPE: the mean after a Box-Cox transformation, transformed back.
 

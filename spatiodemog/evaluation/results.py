@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import combinations
@@ -9,15 +10,16 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import Panel, as_year, counts_of, parents_of
+from ..areas.panel import WHOLE_AREA, Panel, counts_of, parents_of
 from ..areas.trends import DECADE, nearest_year
 from ..common.messages import InputError, counted, listing, note, quietly
 from ..common.text_table import TextTable
-from ..econometrics.diagnostics import moran
+from ..econometrics.autocorrelation.overall import moran
+from ..forecasts.errors import BOUNDS
 from ..forecasts.forecast import Forecast
-from ..forecasts.intervals import BOUNDS
 from ..weights.matrix import Weights, weights_for
-from .measures import measures
+from .measures import interval_measures, measures
+from .periods import ahead, pooled
 from .resampling import FEWEST_PARENTS, mean_interval
 from .tables import summary_text
 
@@ -46,7 +48,7 @@ class Backtest:
     ) -> None:
         self.panel, self.forecasts, self.baseline, self.skipped = panel, forecasts, baseline, skipped
         self.methods = list(dict.fromkeys(title for title, _ in forecasts))
-        self._totals = totals
+        self._totals, self._sum_scores = totals, dict[float, pd.DataFrame]()
         with quietly():
             self._cases = {
                 (title, launch, year): _case(forecast, year, panel)
@@ -80,29 +82,72 @@ class Backtest:
     @property
     def horizons(self) -> list[float]:
         """The years ahead that were scored."""
-        return sorted({_ahead(launch, year) for _, launch, year in self._cases})
+        return sorted({ahead(launch, year) for _, launch, year in self._cases})
+
+    @property
+    def main_horizon(self) -> float:
+        """The horizon nearest ten years, of those that the most methods reach."""
+        reach = {length: len({key[0] for key in self._cases if ahead(*key[1:]) == length}) for length in self.horizons}
+        return nearest_year([length for length, methods in reach.items() if methods == max(reach.values())], DECADE)
+
+    def chosen_horizon(self, horizon: float | None) -> float:
+        """`horizon`, which must have been scored; by default the `main_horizon`."""
+        if horizon is not None and horizon not in self.horizons:
+            raise InputError(
+                f"The backtest has no horizon of {horizon} years. Choose from {listing(self.horizons, 30)}."
+            )
+        return self.main_horizon if horizon is None else horizon
+
+    def periods(self, horizon: float | None = None) -> list[tuple[float, float]]:
+        """The launches and years that are pooled at a horizon: of about that length, and run for the most methods."""
+        runs = Counter(key[1:] for key in self._cases)
+        near = pooled(runs, self.chosen_horizon(horizon), self.panel.years)
+        return [period for period in near if runs[period] == max(runs[other] for other in near)]
+
+    _horizon, _shared = chosen_horizon, periods
 
     def scores(self, by: str | None = None, horizon: float | None = None) -> pd.DataFrame:
         """The measures of `score`, with ``skill``: one less the method's MAPE over the baseline's on the same areas.
 
+        ``coverage80`` and ``coverage95`` are the percent of counts inside the intervals. ``interval_score`` is the
+        width of the 80% interval plus ten times any miss, both in 100 × ln(people); lower is better.
+
         By default there is a row per method, launch and year, which also has ``moran_i`` of the errors among the
-        seven nearest neighbours. With `by`, the launches that all methods share are pooled at each horizon: for
-        ``"all"`` areas, or by ``"size"`` or ``"growth"`` (percent in the decade before the launch) or ``"parent"``.
+        seven nearest neighbours. With `by`, the `periods` of each horizon are pooled: for ``"all"`` areas, or by
+        ``"size"`` or ``"growth"`` (percent in the decade before the launch) or ``"parent"``.
         """
         if by not in (None, "all", "size", "growth", "parent"):
             raise InputError(f"Scores are by all, size, growth or parent, not by {by!r}. Choose one.")
-        horizons = self.horizons if horizon is None else [self._horizon(horizon)]
         if by is None:
-            return self._scores[self._scores["horizon"].isin(horizons)].reset_index(drop=True)
+            if horizon is None:
+                return self._scores.copy()
+            near = pooled({key[1:] for key in self._cases}, self.chosen_horizon(horizon), self.panel.years)
+            return self._scores[[key[1:] in near for key in self._cases]].reset_index(drop=True)
         rows = []
-        for ahead in horizons:
-            periods = self._shared(ahead)
+        for length in self._distinct_horizons() if horizon is None else [horizon]:
+            periods = self.periods(length)
             groups = pd.concat(self._groups(by, launch) for launch, _ in periods).reset_index(drop=True)
             for title, cases in self._pooled(periods).items():
-                key = {"method": title, "totals": self._totals[title], "horizon": ahead, "launches": len(periods)}
+                key = {"method": title, "totals": self._totals[title], "horizon": length, "launches": len(periods)}
                 parts = cases.groupby(groups, observed=True)
                 rows += [key | {"by": by, "group": group} | _measured(part) for group, part in parts]
         return pd.DataFrame(rows)
+
+    def sum_scores(self, horizon: float | None = None) -> pd.DataFrame:
+        """The errors and intervals of sums, pooled over the `periods` of a horizon; by default the main one.
+
+        There is a row per method and ``level``: the ``parents``, if there are any, and the study area's ``total``.
+        A sum is left out if one of its areas has no count or no forecast.
+        """
+        if (horizon := self.chosen_horizon(horizon)) not in self._sum_scores:
+            periods, rows = self.periods(horizon), []
+            for title in self._run_for(periods):
+                sums = [_sum_cases(self.forecasts[title, launch].only([year]), self.panel) for launch, year in periods]
+                for level, cases in pd.concat(sums).groupby("level"):
+                    key = {"method": title, "totals": self._totals[title], "horizon": horizon, "launches": len(periods)}
+                    rows.append(key | {"level": level} | _measured(cases.assign(baseline=np.nan)))
+            self._sum_scores[horizon] = pd.DataFrame(rows).drop(columns="skill")
+        return self._sum_scores[horizon].copy()
 
     def differences(self, horizon: float | None = None, seed: int = 0) -> pd.DataFrame:
         """Each method's MAPE less each other's, with a 95% interval, by default at the horizon nearest ten years.
@@ -110,7 +155,7 @@ class Backtest:
         Neighbours' errors are alike, so whole parents are resampled; areas, if there are under five parents. The
         interval is for other places in the same periods, and says nothing of other decades.
         """
-        periods = self._shared(ahead := self._horizon(horizon))
+        periods = self.periods(horizon := self.chosen_horizon(horizon))
         parent = parents_of(self.panel)
         unit = "parents" if parent.nunique() >= FEWEST_PARENTS else "areas"
         if unit == "areas":
@@ -119,40 +164,33 @@ class Backtest:
         sizes, rows = {title: cases["error"].abs().to_numpy() for title, cases in self._pooled(periods).items()}, []
         for other, title in combinations(sizes, 2):
             mean, lower, upper = mean_interval(sizes[title] - sizes[other], codes, seed)
-            rows.append([title, other, ahead, mean, lower, upper, unit])
+            rows.append([title, other, horizon, mean, lower, upper, unit])
         return pd.DataFrame(
             rows, columns=["method", "other", "horizon", "difference", "lower95", "upper95", "resampled"]
         )
 
     def summary(self, horizon: float | None = None) -> TextTable:
         """The methods side by side, best first, by default at the horizon nearest ten years."""
-        ahead = self._horizon(horizon)
-        launches = [launch for launch, _ in self._shared(ahead)]
-        return summary_text(self.scores("all", ahead), launches, self.baseline, self.panel)
+        horizon = self.chosen_horizon(horizon)
+        scores, sums = self.scores("all", horizon), self.sum_scores(horizon)
+        return summary_text(scores, sums, self.periods(horizon), self.baseline, self.panel)
 
-    def _horizon(self, horizon: float | None) -> float:
-        if horizon is not None and horizon not in self.horizons:
-            raise InputError(
-                f"The backtest has no horizon of {horizon} years. Choose from {listing(self.horizons, 30)}."
-            )
-        if horizon is not None:
-            return horizon
-        reach = {ahead: len({key[0] for key in self._cases if _ahead(*key[1:]) == ahead}) for ahead in self.horizons}
-        return nearest_year([ahead for ahead, methods in reach.items() if methods == max(reach.values())], DECADE)
+    def _distinct_horizons(self) -> list[float]:
+        """One horizon for each set of periods: of 10 and 11 years pooled, the one nearer a whole decade."""
+        roundest = sorted(self.horizons, key=lambda length: abs(length - DECADE * round(length / DECADE)), reverse=True)
+        return sorted({tuple(self.periods(length)): length for length in roundest}.values())
 
     def _key(self, title: str, launch: float, year: float) -> dict[str, object]:
-        horizon = _ahead(launch, year)
+        horizon = ahead(launch, year)
         return {"method": title, "totals": self._totals[title], "launch": launch, "year": year, "horizon": horizon}
 
-    def _shared(self, horizon: float) -> list[tuple[float, float]]:
-        """The periods of this length that the most methods were run for."""
-        keys = pd.Series([key[1:] for key in self._cases if _ahead(*key[1:]) == horizon]).value_counts()
-        return sorted(keys.index[keys == keys.max()])
+    def _run_for(self, periods: list[tuple[float, float]]) -> list[str]:
+        return [title for title in self.methods if all((title, *period) in self._cases for period in periods)]
 
     def _pooled(self, periods: list[tuple[float, float]]) -> dict[str, pd.DataFrame]:
-        whole = [title for title in self.methods if all((title, *period) in self._cases for period in periods)]
         return {
-            title: pd.concat([self._beside(title, *period) for period in periods], ignore_index=True) for title in whole
+            title: pd.concat([self._beside(title, *period) for period in periods], ignore_index=True)
+            for title in self._run_for(periods)
         }
 
     def _beside(self, title: str, launch: float, year: float) -> pd.DataFrame:
@@ -190,28 +228,41 @@ class Backtest:
         return pd.DataFrame(rows)
 
 
-def _ahead(launch: float, year: float) -> float:
-    return as_year(round(year - launch, 6))
-
-
 def _case(forecast: Forecast, year: float, panel: Panel) -> pd.DataFrame:
-    actual = counts_of(panel)[year].where(counts_of(forecast.panel).notna().any(axis=1))
-    predicted = forecast._projected[year].clip(lower=0)
+    actual, predicted = _actual(forecast, year, panel), forecast.projected[year].clip(lower=0)
     columns = {"base": forecast.panel.base, "forecast": predicted, "actual": actual}
     columns["error"] = 100 * (predicted - actual) / actual.where(actual > 0)
-    columns |= dict.fromkeys(BOUNDS, np.nan) if forecast._spreads is None else forecast._bounds(year)
-    return pd.DataFrame(columns | {"used": forecast._notes["used"]})
+    columns |= dict(forecast.bounds(year)) if forecast.has_intervals else dict.fromkeys(BOUNDS, np.nan)
+    return pd.DataFrame(columns | {"used": forecast.used})
+
+
+def _actual(forecast: Forecast, year: float, panel: Panel) -> pd.Series:
+    return counts_of(panel)[year].where(counts_of(forecast.panel).notna().any(axis=1))
+
+
+def _sum_cases(forecast: Forecast, panel: Panel) -> pd.DataFrame:
+    """As `_case`, for the parents and the total of a forecast of one year."""
+    (year,), found = forecast.years, []
+    actual, whole = _actual(forecast, year, panel), pd.Series(WHOLE_AREA, index=panel.ids)
+    for level, owner in {"parents": panel.parent, "total": whole}.items():
+        if owner is not None:
+            with quietly():
+                cases = forecast.sum_by(owner)[year].to_frame("forecast")
+                bounds = forecast.sum_intervals(owner).droplevel("year") if forecast.has_intervals else None
+            cases["actual"] = counts = actual.groupby(owner).sum().mask(actual.isna().groupby(owner).any())
+            cases["error"] = 100 * (cases["forecast"] - counts) / counts.where(counts > 0)
+            found.append(
+                cases.assign(level=level, **{name: np.nan if bounds is None else bounds[name] for name in BOUNDS})
+            )
+    return pd.concat(found)
 
 
 def _measured(cases: pd.DataFrame) -> dict[str, float]:
-    column = {name: values.to_numpy() for name, values in cases.items() if name != "used"}
+    column = {name: cases[name].to_numpy() for name in ("forecast", "actual", "error", "baseline", *BOUNDS)}
     scored = np.isfinite(column["error"])
     both = scored & np.isfinite(column["baseline"])
     own, baseline = (np.abs(column[name][both]).sum() for name in ("error", "baseline"))
     found = measures(column["forecast"][scored], column["actual"][scored])
     found["skill"] = 1 - own / baseline if baseline else np.nan
     bounded = scored & np.isfinite(column["lower80"])
-    for level in (80, 95):
-        inside = (column[f"lower{level}"] <= column["actual"]) & (column["actual"] <= column[f"upper{level}"])
-        found[f"coverage{level}"] = 100 * inside[bounded].mean() if bounded.any() else np.nan
-    return found
+    return found | interval_measures({name: column[name][bounded] for name in BOUNDS}, column["actual"][bounded])

@@ -10,6 +10,7 @@ import pandas as pd
 from ..areas.panel import Panel, titled
 from ..common.messages import listing
 from ..common.text_table import TextTable
+from .periods import Period, ahead
 
 _COLUMNS = {
     "mpe": ("MPE", ".2f"),
@@ -29,8 +30,10 @@ _TOTALS = {
 }
 
 
-def summary_text(scores: pd.DataFrame, launches: Sequence[float], baseline: str, panel: Panel) -> TextTable:
-    """Pooled scores at one horizon."""
+def summary_text(
+    scores: pd.DataFrame, sums: pd.DataFrame, periods: Sequence[Period], baseline: str, panel: Panel
+) -> TextTable:
+    """Pooled scores at one horizon, of areas and of their sums."""
     rows = [
         [row["method"], *(_figure(row[name], form) for name, (_, form) in _COLUMNS.items())]
         for _, row in scores.sort_values("mape", kind="stable").iterrows()
@@ -42,7 +45,12 @@ def summary_text(scores: pd.DataFrame, launches: Sequence[float], baseline: str,
     if len(fewer := scores["method"][scores["n"] < scores["n"].max()]):
         notes.append(f"Only some areas are scored for {listing(fewer)}; compare by skill, not by MAPE.")
     notes += [_TOTALS[kind].format(listing(own)) for kind, own in scores.groupby("totals")["method"] if kind != "none"]
-    title = titled(panel, f"errors {scores['horizon'].iloc[0]:g} years ahead, from {listing(launches, 6)}")
+    for level, own in sums.dropna(subset="coverage80").groupby("level"):
+        held = listing((f"{row.method} {row.coverage80:.0f}%" for row in own.itertuples()), 20)
+        notes.append(f"Inside the 80% intervals of the {level} ({own['n'].max():,} in all): {held}.")
+    lengths = sorted({ahead(*period) for period in periods})
+    span = f"{lengths[0]:g}" + f" to {lengths[-1]:g}" * (len(lengths) > 1)
+    title = titled(panel, f"errors {span} years ahead, from {listing([launch for launch, _ in periods], 6)}")
     return TextTable(title, ["", *(label for label, _ in _COLUMNS.values())], [rows], notes)
 
 

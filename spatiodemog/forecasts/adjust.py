@@ -12,6 +12,7 @@ from ..areas.panel import as_year
 from ..areas.trends import average_annual_change, straight_lines
 from ..common.ids import Labelled, respell, unique_ids
 from ..common.messages import InputError, counted, listing, note
+from .cells import Cells
 
 FLOOR_YEARS = 80
 
@@ -40,21 +41,7 @@ def floor(projected: pd.DataFrame, base: pd.Series, launch: float, years: float)
 
 def control(population: pd.DataFrame, parent: pd.Series, totals: pd.DataFrame) -> pd.DataFrame:
     """Scale the areas of each parent by one factor per year, so that they add up to `totals`."""
-    sums = population.groupby(parent).sum()
-    if (stuck := ((sums == 0) & (totals > 0)).any(axis=1)).any():
-        raise InputError(
-            f"Every area of {counted(sums.index[stuck], 'parent')} is forecast to be empty, so there is nothing "
-            "to scale to the total. Temper the forecast first, or use another method."
-        )
-    factors = totals / sums.where(sums > 0, 1.0)
-    return population * factors.loc[parent].set_axis(population.index)
-
-
-def round_whole(population: pd.DataFrame, parent: pd.Series) -> pd.DataFrame:
-    """Whole people, by largest remainder within each parent. Ties go to the lower id."""
-    whole = np.floor(population)
-    remainders = (population - whole).groupby(parent)
-    return whole + (remainders.rank(method="first", ascending=False) <= remainders.transform("sum").round())
+    return Cells.of(population).scaled(totals, parent).totals()
 
 
 def floored_trend(history: pd.DataFrame, years: list[float]) -> pd.DataFrame:

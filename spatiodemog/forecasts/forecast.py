@@ -3,23 +3,39 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import Panel, as_year, parents_of, titled, with_names
-from ..common.ids import aligned, as_text
+from ..areas.panel import WHOLE_AREA, Panel, as_year, chosen_years, parents_of, with_names
+from ..common.ids import aligned, as_text, some_areas
 from ..common.messages import InputError, counted, listing, note
 from ..common.text_table import TextTable
-from . import adjust, limits
+from . import adjust, plausibility
+from .cells import Cells
+from .distribution import Distribution
+from .errors import BOUNDS, Z80, Errors
+from .limits import Constraints, checked_limits
+from .summary import forecast_text
+from .sums import Sums
 
 MAX_HORIZON = 200
+
+_MOST_PATH_CELLS = 200_000_000
+_DERIVED = ("_pressed", "projected", "_extremes", "_distribution", "_whole_and_parents")
 
 
 class Forecast:
     """What `Fit.forecast` returns. Each adjustment gives a new forecast and leaves this one as it is.
 
     To score or map a forecast made elsewhere, build one from its `population`, a frame of ids by years.
+    The keyword arguments are for `Fit.forecast`.
+
+    Made with ``intervals=True``, a forecast is a distribution: see `intervals`, `sum_intervals`, `probability` and
+    `paths`.
 
     Attributes
     ----------
@@ -38,15 +54,21 @@ class Forecast:
     Forecast by model1 (tempered, controlled to parent trends): 172 areas, from 1970 to 1980
     """
 
-    def __init__(self, population: pd.DataFrame, panel: Panel, method: str) -> None:
-        # A straight line may pass below zero. Tempering needs its true slope, so it is cut only on the way out.
-        self._projected = _checked(population, panel)
-        self._unlimited = self._projected
+    def __init__(
+        self,
+        population: pd.DataFrame,
+        panel: Panel,
+        method: str,
+        *,
+        notes: pd.DataFrame | None = None,
+        constraints: Constraints | None = None,
+        errors: Errors | None = None,
+    ) -> None:
+        # Adjustments start from the figures before any limits, so that the order of limit and control does not matter.
+        self._unlimited = _checked(population, panel)
+        self._constraints, self._errors = constraints or Constraints(), errors
+        self._notes = pd.DataFrame({"used": method, "note": ""}, index=panel.ids) if notes is None else notes
         self._rounded: pd.DataFrame | None = None
-        self._totals: pd.DataFrame | None = None
-        self._limits: pd.DataFrame | None = None
-        self._spreads: dict[str, pd.DataFrame] | None = None
-        self._notes = pd.DataFrame({"used": method, "note": ""}, index=panel.ids)
         self.panel = panel
         self.method = method
         self.adjustments: tuple[str, ...] = ()
@@ -59,28 +81,53 @@ class Forecast:
     @property
     def years(self) -> tuple[float, ...]:
         """The years forecast, ascending."""
-        return tuple(as_year(year) for year in self._projected.columns)
+        return tuple(as_year(year) for year in self._unlimited.columns)
 
     @property
     def population(self) -> pd.DataFrame:
-        """Populations by id and year, missing where a curve does not apply. A decline stops at zero, with a warning."""
-        return self._from_zero(self._projected) if self._rounded is None else self._rounded.copy()
+        """Populations by id and year, missing where a curve does not apply.
 
-    @property
-    def intervals(self) -> pd.DataFrame | None:
-        """``lower80``, ``upper80``, ``lower95`` and ``upper95`` by id and year, if asked for and if they can be had.
-
-        They keep their ratio to the forecast through tempering and control, and stay within any limits.
+        A decline stops at zero. That, and any change far outside the areas' history, comes with a warning.
         """
-        if self._spreads is None:
-            return None
-        by_year = {year: pd.DataFrame(self._bounds(year)) for year in self._projected}
-        return pd.concat(by_year, names=["year"]).swaplevel().sort_index()
+        if (self._extremes != "").any():
+            plausibility.warn_of(self._extremes, self.projected, self.panel.base, self.method, self.panel.names)
+        return self._from_zero(self.projected) if self._rounded is None else self._rounded.copy()
+
+    @cached_property
+    def projected(self) -> pd.DataFrame:
+        """The populations unrounded, and below zero where a straight line passes it. Do not change this frame."""
+        return self._constraints.clipped(self._pressed)
 
     @property
     def notes(self) -> pd.DataFrame:
         """By id: the method ``used``, which differs for a composite or a fallback, and a ``note`` on anything odd."""
-        return self._notes.copy()
+        return self._notes.assign(note=with_note(self._notes["note"], self._extremes))
+
+    @property
+    def used(self) -> pd.Series:
+        """The method of each area, as in `notes`."""
+        return self._notes["used"].copy()
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the forecast was made with ``intervals=True``."""
+        return self._errors is not None
+
+    @property
+    def intervals(self) -> pd.DataFrame | None:
+        """``lower80``, ``upper80``, ``lower95`` and ``upper95`` by id and year, if asked for.
+
+        They allow for control and limits, and always hold the forecast itself.
+        """
+        return self._by_year([self.bounds(year) for year in self.years]) if self.has_intervals else None
+
+    @property
+    def interval_basis(self) -> str:
+        """What the intervals rest on, in a sentence or two; empty if there are none."""
+        if self._errors is None or (error := self._constraints.error) is None:
+            return "" if self._errors is None else self._errors.basis
+        taken = f"good to ±{100 * np.expm1(Z80 * error):.3g}% four times in five" if error else "certain"
+        return f"{self._errors.basis} They take the given totals as {taken}."
 
     def __repr__(self) -> str:
         steps = f" ({', '.join(self.adjustments)})" if self.adjustments else ""
@@ -102,22 +149,39 @@ class Forecast:
             projected = adjust.temper(projected, base, self.launch, self._parents("tempered"), deviations)
         if floor_years is not None:
             projected = adjust.floor(projected, base, self.launch, floor_years)
-        return self._then("tempered", projected, None)
+        return self._then("tempered", projected, Constraints(limits=self._constraints.limits))
 
-    def control(self, totals: pd.Series | pd.DataFrame | None = None) -> Forecast:
+    def control(self, totals: pd.Series | pd.DataFrame | None = None, error: float | None = None) -> Forecast:
         """Scale the areas of each parent in proportion, so that they add up to its total.
 
         `totals` is a frame of parents by years (see `read_totals`), or a Series by parent for the last year.
         Years between are interpolated. Without it, each parent's own counts are extrapolated by Model 1.
+
+        Intervals take given totals as certain, unless `error` says how good they are: with 5, each has an 80% chance
+        to be within about 5% of the truth in the last year.
         """
-        parent, years = self._parents("controlled"), list(self.years)
-        self._require_whole("add up to a total")
-        history = self.panel.filled.groupby(parent).sum()
-        if totals is None:
-            step, wanted = "controlled to parent trends", adjust.floored_trend(history, years)
-        else:
-            step, wanted = "controlled to given totals", adjust.given_totals(totals, history, years)
-        return self._then(step, adjust.control(self._from_zero(self._unlimited), parent, wanted), wanted)
+        if totals is not None and list(getattr(totals, "index", [])) == [WHOLE_AREA]:
+            return self._controlled("controlled to given totals", self._owners(WHOLE_AREA), totals, error)
+        if totals is not None:
+            return self._controlled("controlled to given totals", self._parents("controlled"), totals, error)
+        if error is not None:
+            raise InputError("An error belongs to totals that are given. Give them, or leave it out.")
+        return self._controlled("controlled to parent trends", self._parents("controlled"), None, None)
+
+    def control_total(self, total: float | Mapping[float, float] | pd.Series, error: float | None = None) -> Forecast:
+        """Scale all areas to one total for the study area, such as a national projection.
+
+        `total` is a number for the last year, or numbers by year. `error` is as for `control`.
+
+        >>> import spatiodemog as sd
+        >>> forecast = sd.Auto().fit(sd.datasets.michigan()).forecast(1990, intervals=True)
+        >>> total = forecast.control_total(5_000_000, error=2).sum_intervals().iloc[0]
+        >>> (total[["lower80", "population", "upper80"]] / 1e6).round(1).tolist()
+        [4.9, 5.0, 5.1]
+        """
+        by_year = dict(total.items()) if isinstance(total, Mapping | pd.Series) else {self.years[-1]: total}
+        totals = pd.DataFrame([by_year], index=[WHOLE_AREA])
+        return self._controlled("controlled to one total", self._owners(WHOLE_AREA), totals, error)
 
     def limit(self, floor: pd.Series | float | None = None, ceiling: pd.Series | float | None = None) -> Forecast:
         """Keep areas between a floor and a ceiling, such as the most that their zoning allows.
@@ -126,81 +190,191 @@ class Forecast:
         is controlled, or by a share method, the parent's other areas make up the difference in proportion, and a
         total that cannot be met is an error. The limits hold through later adjustments.
         """
-        result = copy.copy(self)
-        result._limits = limits.checked_limits(floor, ceiling, self.panel.ids)
-        if self._limits is not None:
-            both = pd.concat([self._limits, result._limits]).groupby(level=0)
-            result._limits = limits.checked_limits(both["floor"].max(), both["ceiling"].min(), self.panel.ids)
-        return result._then("limited", self._unlimited, self._totals)
+        limits = checked_limits(floor, ceiling, self.panel.ids)
+        if (earlier := self._constraints.limits) is not None:
+            floor, ceiling = (
+                np.maximum(earlier["floor"], limits["floor"]),
+                np.minimum(earlier["ceiling"], limits["ceiling"]),
+            )
+            limits = checked_limits(floor, ceiling, self.panel.ids)
+        return self._then("limited", self._unlimited, replace(self._constraints, limits=limits))
 
     def round(self) -> Forecast:
         """Round to whole people so that each parent keeps its total, itself rounded. Do this last."""
-        result = copy.copy(self)
-        result._rounded = adjust.round_whole(self.population, parents_of(self.panel))
-        result.adjustments = (*self.adjustments, "rounded")
-        return result
+        rounded = Cells.of(self.population).rounded(parents_of(self.panel)).totals()
+        return self._copy(_rounded=rounded, adjustments=(*self.adjustments, "rounded"))
+
+    def only(self, years: list[float]) -> Forecast:
+        """The same forecast for some of its years."""
+        years = chosen_years(self.years, years)
+        errors, rounded = (
+            self._errors and self._errors.only(years),
+            None if self._rounded is None else self._rounded[years],
+        )
+        return self._copy(*_DERIVED, _unlimited=self._unlimited[years], _errors=errors, _rounded=rounded)
 
     def sum_by(self, groups: str | pd.Series) -> pd.DataFrame:
         """Populations by group and year, such as for municipalities that have a part in each of two counties.
 
-        `groups` is a Series by id, or names the parent column or one of `Panel.groups`. An area without a group
-        stands alone, under its id. A sum is missing if one of its parts is.
+        `groups` is a Series by id, or names the parent column or one of `Panel.groups`, or is ``"all"``. An area
+        without a group stands alone, under its id. A sum is missing if one of its parts is.
         """
-        population, owner = self.population, self._owners(groups)
-        return population.groupby(owner).sum().mask(population.isna().groupby(owner).any())
+        owner = self._owners(groups)
+        return Cells.of(self.population).sum_by(owner).totals().rename_axis(owner.name)
+
+    def bounds(self, year: float) -> pd.DataFrame:
+        """One year's `intervals`, by id."""
+        (year,) = chosen_years(self.years, [year])
+        return self._holding(self.projected[year].clip(lower=0), self._distribution.bounds(self.years.index(year)))
+
+    def sum_intervals(self, groups: str | pd.Series = WHOLE_AREA) -> pd.DataFrame:
+        """``population`` and its bounds by group and year; by default for the whole study area.
+
+        `groups` is as for `sum_by`. The bounds come from sample paths, as errors partly cancel in a sum.
+
+        >>> import spatiodemog as sd
+        >>> forecast = sd.Auto().fit(sd.datasets.michigan()).forecast(1990, intervals=True)
+        >>> list(forecast.sum_intervals("parent"))
+        ['population', 'lower80', 'upper80', 'lower95', 'upper95']
+        """
+        sums, population = self._sums(groups), self.sum_by(groups).rename_axis("group")
+        bounds = [self._holding(population[year], sums.bounds(place)) for place, year in enumerate(self.years)]
+        return self._by_year(
+            [
+                pd.concat([population[year].rename("population"), each], axis=1)
+                for year, each in zip(self.years, bounds, strict=True)
+            ]
+        )
+
+    def probability(
+        self,
+        above: pd.Series | float | None = None,
+        below: pd.Series | float | None = None,
+        groups: str | pd.Series | None = None,
+    ) -> pd.DataFrame:
+        """The chance, from 0 to 1, of more people than `above` and fewer than `below`, by id and year.
+
+        Each is one number or a Series; an area that a Series leaves out gets no answer. With `groups`, as for
+        `sum_by`, it is the chance for each sum.
+
+        >>> import spatiodemog as sd
+        >>> forecast = sd.Auto().fit(sd.datasets.michigan()).forecast(1990, intervals=True)
+        >>> bool(forecast.probability(above=20_000).loc["Alma", 1990] < 0.01)
+        True
+        """
+        if above is None and below is None:
+            raise InputError("A probability needs a number of people. Give above, below or both.")
+        source = self._distribution if groups is None else self._sums(groups)
+        labels = source.labels.rename("group") if isinstance(source, Sums) else self.panel.ids
+
+        def chance(people: pd.Series | float, or_equal: bool) -> np.ndarray:
+            return source.chance_below(some_areas(people, labels, "The numbers of people").to_numpy(), or_equal)
+
+        between = (1.0 if below is None else chance(below, False)) - (0.0 if above is None else chance(above, True))
+        return pd.DataFrame(np.clip(between, 0, 1).T, labels, self._unlimited.columns)
+
+    def probability_of_decline(self, groups: str | pd.Series | None = None) -> pd.DataFrame:
+        """The `probability` of fewer people than at the launch."""
+        base = self.panel.base
+        return self.probability(
+            below=base if groups is None else base.groupby(self._owners(groups)).sum(), groups=groups
+        )
+
+    def paths(self, draws: int = 200, seed: int = 0, ids: Iterable[object] | None = None) -> pd.DataFrame:
+        """Possible futures: a row for each id and year, and a column for each draw. The same seed gives the same.
+
+        Errors are alike among neighbours, within parents and from year to year, and all areas share a shock. Every
+        path keeps to the limits and meets any given totals. `ids` keeps some areas of those same paths.
+
+        >>> import spatiodemog as sd
+        >>> forecast = sd.Auto().fit(sd.datasets.michigan()).forecast(2000, intervals=True)
+        >>> forecast.paths(500, ids=["Alma", "Caro"]).shape
+        (4, 500)
+        """
+        kept = self.panel.ids if ids is None else self.panel.subset([ids] if isinstance(ids, str) else ids).ids
+        if not isinstance(draws, int | np.integer) or draws < 1:
+            raise InputError(f"The draws must be a whole number from 1 up, not {draws!r}.")
+        if (size := draws * len(kept) * len(self.years)) > _MOST_PATH_CELLS:
+            raise InputError(
+                f"These paths would hold {size:,} numbers. Ask for fewer draws or ids, or use sum_intervals."
+            )
+        people = self._distribution.paths(draws, seed, self.panel.ids.get_indexer(kept))
+        index = pd.MultiIndex.from_product([kept, self._unlimited.columns])
+        return pd.DataFrame(people.swapaxes(0, 1).reshape(-1, draws), index).rename_axis(columns="draw")
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per area and year. ``population`` equals ``unrounded`` until `round` is called."""
-        population, years = self.population, len(self.years)
-        table = pd.DataFrame(
-            {
-                "id": population.index.repeat(years),
-                "year": np.tile(population.columns, len(population)),
-                "method": self.method,
-                "population": population.to_numpy().ravel(),
-                "unrounded": self._projected.clip(lower=0).to_numpy().ravel(),
-            }
-        )
+        """One row per area and year. ``population`` equals ``unrounded`` until `round` is called.
+
+        With intervals it has their bounds, and last ``p_decline``, the chance of fewer people than at the launch.
+        """
+        table = Cells.of(self.population).long(unrounded=Cells.of(self.projected.clip(lower=0)).values)
+        table.insert(2, "method", self.method)
         if self._rounded is not None:
             table["population"] = table["population"].astype("Int64")
         if (intervals := self.intervals) is not None:
             table[list(intervals)] = intervals.to_numpy()
-        names = self.panel.names
-        return (table if names is None else table.join(names, on="id")).join(self._notes, on="id")
+        rows = np.arange(len(self.panel)).repeat(len(self.years))
+        table = pd.concat(
+            [table, pd.concat([self.panel.names, self.notes], axis=1).iloc[rows].set_axis(table.index)], axis=1
+        )
+        if self.has_intervals:
+            table["p_decline"] = self.probability_of_decline().to_numpy().ravel().round(4)
+        return table
 
     def summary(self) -> TextTable:
         """The study area's total in each year, and how many areas stand above and below their launch."""
-        population = self.population.dropna()
-        base = self.panel.base[population.index]
-        rows = [[f"{self.launch} (launch)", f"{base.sum():,.0f}", "", "", ""]]
-        for year, values in population.items():
-            change = f"{values.sum() / base.sum() - 1:+.1%}" if base.sum() else ""
-            rows.append(
-                [
-                    f"{as_year(year)}",
-                    f"{values.sum():,.0f}",
-                    change,
-                    f"{(values > base).sum():,}",
-                    f"{(values < base).sum():,}",
-                ]
-            )
-        notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}."]
-        if len(base) < len(self.panel):
-            notes.append(f"These are the {len(base):,} of {len(self.panel):,} areas that the curve applies to.")
-        if len(used := self._notes["used"].value_counts()) > 1:
-            notes.append(f"Areas by method: {', '.join(f'{name} {count:,}' for name, count in used.items())}.")
-        header = ["", "Total", "Change", "Areas up", "Areas down"]
-        return TextTable(titled(self.panel, f"forecast by {self.method}"), header, [rows], notes)
+        notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}.", *[self.interval_basis] * self.has_intervals]
+        total = self.sum_intervals().droplevel("group") if self.has_intervals else None
+        return forecast_text(self.population, self.panel, self.method, self.used, total, notes)
 
-    def _bounds(self, year: float) -> dict[str, pd.Series]:
-        centre, bounds = self._projected[year].clip(lower=0), {}
-        for name, spread in (self._spreads or {}).items():
-            with np.errstate(over="ignore"):
-                bound = (centre + (centre + 1) * np.expm1(spread[year])).clip(0, np.finfo(float).max)
-            if self._limits is not None:
-                bound = bound.clip(self._limits["floor"], self._limits["ceiling"])
-            bounds[name] = bound if self._rounded is None else (np.floor if "lower" in name else np.ceil)(bound)
-        return bounds
+    @cached_property
+    def _pressed(self) -> pd.DataFrame:
+        return self._constraints.pressed(self._unlimited)
+
+    @cached_property
+    def _extremes(self) -> pd.Series:
+        return plausibility.extremes(self.projected, self.panel.filled)
+
+    @cached_property
+    def _distribution(self) -> Distribution:
+        if self._errors is None:
+            raise InputError("This forecast has no intervals. Make it with forecast(..., intervals=True).")
+        return Distribution(self._errors, self._pressed, self._constraints)
+
+    @cached_property
+    def _whole_and_parents(self) -> list[Sums]:
+        return Sums.sampled(self._distribution, self._owners(WHOLE_AREA), parents_of(self.panel))
+
+    def _sums(self, groups: str | pd.Series) -> Sums:
+        owner = self._owners(groups)
+        for place, usual in enumerate([self._owners(WHOLE_AREA), parents_of(self.panel)]):
+            if owner.equals(usual):
+                return self._whole_and_parents[place]
+        return Sums.sampled(self._distribution, owner)[0]
+
+    def _holding(self, population: pd.Series, bounds: dict[str, np.ndarray]) -> pd.DataFrame:
+        """The bounds, stretched where need be to hold the forecast, and whole if it is."""
+        found = {}
+        for name, level in BOUNDS.items():
+            bound = (np.minimum if level < 0.5 else np.maximum)(bounds[name], population.to_numpy())
+            found[name] = bound if self._rounded is None else (np.floor if level < 0.5 else np.ceil)(bound.round(6))
+        return pd.DataFrame(found, population.index)
+
+    def _by_year(self, frames: list[pd.DataFrame]) -> pd.DataFrame:
+        index = pd.MultiIndex.from_product([frames[0].index, self._unlimited.columns])
+        return pd.DataFrame(np.stack(frames, axis=1).reshape(len(index), -1), index, frames[0].columns)
+
+    def _controlled(
+        self, step: str, groups: pd.Series, totals: pd.Series | pd.DataFrame | None, error: float | None
+    ) -> Forecast:
+        self._require_whole("add up to a total")
+        if error is not None and not 0 <= error < 100:
+            raise InputError(f"The error of a total is a percent from 0 to under 100, such as 3, not {error}.")
+        history, years = self.panel.filled.groupby(groups).sum(), list(self.years)
+        wanted = adjust.floored_trend(history, years) if totals is None else adjust.given_totals(totals, history, years)
+        spread = None if totals is None else float(np.log1p((error or 0) / 100)) / Z80
+        constraints = Constraints(groups, wanted, spread, self._constraints.limits)
+        return self._then(step, adjust.control(self._from_zero(self._unlimited), groups, wanted), constraints)
 
     def _from_zero(self, projected: pd.DataFrame) -> pd.DataFrame:
         if (emptied := (projected < 0).any(axis=1)).any():
@@ -217,7 +391,7 @@ class Forecast:
         return parents_of(self.panel)
 
     def _require_whole(self, purpose: str) -> None:
-        if (absent := self._projected.isna().any(axis=1)).any():
+        if (absent := self._unlimited.isna().any(axis=1)).any():
             raise InputError(
                 f"The {self.method} curve does not apply to {counted(absent.index[absent])}, so the forecast cannot "
                 f"{purpose}. Use composite, which has another curve for those areas."
@@ -225,7 +399,10 @@ class Forecast:
 
     def _owners(self, groups: str | pd.Series) -> pd.Series:
         if isinstance(groups, str):
-            known = {str(parents_of(self.panel).name).lower(): parents_of(self.panel), **self.panel.groups}
+            parent, whole = parents_of(self.panel), pd.Series(WHOLE_AREA, index=self.panel.ids, name="parent")
+            known = {str(parent.name).lower(): parent, **self.panel.groups}
+            if groups.lower() in {"parent", WHOLE_AREA} - known.keys():
+                return parent if groups.lower() == "parent" else whole
             if groups.lower() not in known:
                 raise InputError(f"The data have no groups {groups!r}. Choose from {listing(known)}, or read them in.")
             groups = known[groups.lower()]
@@ -235,20 +412,30 @@ class Forecast:
             raise InputError(f"A group has the id of {counted(clash)} without a group. Give every area its group.")
         return owner.mask(owner == "", ids.to_series())
 
-    def _then(self, step: str, projected: pd.DataFrame, totals: pd.DataFrame | None) -> Forecast:
-        """The next forecast, within any limits. `totals` are those that it must still add up to."""
+    def _then(self, step: str, unlimited: pd.DataFrame, constraints: Constraints) -> Forecast:
+        """The next forecast. Limits that cannot meet its totals are refused here, and not on first use."""
+        unlimited = unlimited.rename_axis(index="id", columns="year")
+        return self._copy(
+            *_DERIVED,
+            _unlimited=unlimited,
+            _pressed=constraints.pressed(unlimited),
+            _constraints=constraints,
+            _rounded=None,
+            adjustments=(*self.adjustments, step),
+        )
+
+    def _copy(self, *stale: str, **changes: object) -> Forecast:
         result = copy.copy(self)
-        # Later steps start again from the unlimited figures, so that the order of limit and control does not matter.
-        result._unlimited = projected
-        if self._limits is not None:
-            projected = projected.clip(lower=0)
-            if totals is None:
-                projected = limits.clip(projected, self._limits)
-            else:
-                projected = limits.control_within(projected, parents_of(self.panel), totals, self._limits)
-        result._projected = projected.rename_axis(index="id", columns="year")
-        result._rounded, result._totals, result.adjustments = None, totals, (*self.adjustments, step)
+        for name in stale:
+            vars(result).pop(name, None)
+        vars(result).update(changes)
         return result
+
+
+def with_note(notes: pd.Series, more: pd.Series) -> pd.Series:
+    """Two notes for each area as one."""
+    given = more != ""
+    return notes.mask(given, (notes[given] + "; " + more[given]).str.removeprefix("; ")) if given.any() else notes
 
 
 def _checked(population: pd.DataFrame, panel: Panel) -> pd.DataFrame:

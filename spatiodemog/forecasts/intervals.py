@@ -1,30 +1,41 @@
-"""Prediction intervals from a method's own past errors.
+"""How large a method's errors will be: as in other countries, updated by the method's own past errors on this panel.
 
-An error, ln(actual / forecast), is a shock that all areas share in that period plus a part of the area's own. The
-second is measured on many areas. The first is seen once a period, and intervals that forget it are too narrow.
+An error is a shock that all areas share in a period, plus a part of the area's own. The second is measured on many
+areas. The first is seen once a period, and intervals that forget it are too narrow.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from ..areas.panel import Panel, counts_of
-from ..areas.trends import DECADE, nearest_year
+from ..areas.trends import DECADE
 from ..common.messages import listing, note
-from . import adjust
-
-BOUNDS = {"lower80": 0.1, "upper80": 0.9, "lower95": 0.025, "upper95": 0.975}
+from . import constants
+from .errors import Z80, Errors, Shape, centred
+from .likeness import Likeness
+from .outlook import Outlook
 
 Trials = Callable[[float], pd.DataFrame | None]
 """The method's forecasts from an earlier launch, for later censuses; None if it cannot run from there."""
 
-_WINDOW, _MOST_TRIALS = 40, 6
-_FEWEST_CASES, _ENOUGH_CASES, _MOST_CASES = 15, 100, 100_000
-_WIDENING = 0.85
+_WINDOW, _MOST_TRIALS, _MOST_CASES, _WIDEST = 40, 6, 20_000, 1.0
+_BORROWED_CASES, _BORROWED_PERIODS, _BORROWED_SHOCKS = 30, 0.5, 3
+
+
+class Period(NamedTuple):
+    """A method's errors between two past censuses."""
+
+    start: float
+    end: float
+    shock: float
+    own: np.ndarray
+    """What is left in each area, over the size that was to be expected; missing where there is no count."""
+    traits: np.ndarray
 
 
 def trial_launches(years: Sequence[float]) -> list[float]:
@@ -34,108 +45,140 @@ def trial_launches(years: Sequence[float]) -> list[float]:
     return [earlier[place] for place in places]
 
 
-def spreads(panel: Panel, name: str, years: Sequence[float], trials: Trials) -> dict[str, pd.DataFrame] | None:
-    """ln(bound / forecast) by id and year, for each of `BOUNDS`; None, with a warning, if the history is too short."""
-    launch, launches = panel.years[-1], trial_launches(panel.years)
-    past = {start: found for start in launches if (found := trials(start)) is not None}
-    errors = _errors(panel, past)
-    if launches and not errors:
-        note(f"The history is too short to calibrate intervals for {name}, so they come from Model 1's past errors.")
-        later = {start: [year for year in panel.years if year > start] for start in launches}
-        errors = _errors(
-            panel, {start: adjust.floored_trend(panel.until(start).filled, later[start]) for start in later}
+def calibrated(panel: Panel, projected: pd.DataFrame, name: str, trials: Trials, cautious: bool = False) -> Errors:
+    """The errors to expect of a forecast. One that is `cautious` by construction is its own yardstick."""
+    launch, years, now = panel.years[-1], list(projected.columns), Outlook(panel.filled)
+    past = _Past(panel, trials, cautious)
+    yardstick, doubt, scale, shock = {}, {}, {}, {}
+    for year in years:
+        horizon, forecast = year - launch, projected[year].to_numpy()
+        yardstick[year] = forecast if cautious else now.yardstick(horizon)
+        doubt[year] = now.doubt(horizon)
+        periods = past.like(horizon)
+        shock[year] = _shock(periods, horizon)
+        own = _expected(now, horizon, forecast, yardstick[year])[1] * _correction(periods, now.traits, horizon)
+        scale[year] = _WIDEST * np.tanh(np.hypot(own, shock[year]) / _WIDEST)
+    usual = past.like(DECADE)
+    if usual:
+        likeness = Likeness(panel, np.array([period.own for period in usual], dtype=np.float32))
+    else:
+        likeness = Likeness(panel, now.lead[None], constants.ERROR_SHAPE["likeness"])
+    frames = (pd.DataFrame(columns, index=panel.ids) for columns in (yardstick, doubt, scale))
+    return Errors(launch, *frames, pd.Series(shock), _shape(usual), likeness, _basis(past, name, years, launch))
+
+
+class _Past:
+    """A method's errors from earlier launches, worked out for the periods that are asked for."""
+
+    def __init__(self, panel: Panel, trials: Trials, cautious: bool) -> None:
+        self._panel, self._cautious, counts = panel, cautious, counts_of(panel)
+        self._forecasts = {
+            start: found for start in trial_launches(panel.years) if (found := trials(start)) is not None
+        }
+        self._outlooks = {start: Outlook(panel.until(start).filled) for start in self._forecasts}
+        self._periods: dict[tuple[float, float], Period] = {}
+        self.spans = [
+            (start, end)
+            for start, forecast in self._forecasts.items()
+            for end in forecast.columns
+            if end in counts and (forecast[end].notna() & counts[end].notna() & (counts[start] > 0)).any()
+        ]
+
+    def like(self, horizon: float) -> list[Period]:
+        """From each launch the period most like the horizon, unless another launch has one much more like it."""
+        unlike = {span: abs(np.log((span[1] - span[0]) / horizon)) for span in self.spans}
+        best = {span[0]: span for span in sorted(unlike, key=unlike.__getitem__, reverse=True)}
+        chosen = [span for span in sorted(best.values()) if unlike[span] <= min(unlike.values()) + np.log(1.5)]
+        self._periods = {span: self._periods.get(span) or self._period(*span) for span in chosen}
+        return list(self._periods.values())
+
+    def _period(self, start: float, end: float) -> Period:
+        then, counts, forecast = self._outlooks[start], counts_of(self._panel), self._forecasts[start][end].to_numpy()
+        centre, size = _expected(
+            then, end - start, forecast, forecast if self._cautious else then.yardstick(end - start)
         )
-    chosen = {year: _nearest(list(errors), year - launch) for year in years} if errors else {}
-    cases = min((sum(len(errors[period]) for period in periods) for periods in chosen.values()), default=0)
-    if cases < _FEWEST_CASES:
-        note(
-            "The history is too short to calibrate intervals, so there are none. They need three censuses, and "
-            f"{_FEWEST_CASES} past errors over all areas."
+        errors = np.log1p(counts[end].where(counts[start] > 0).to_numpy()) - centre
+        shock = float(np.nanmedian(errors))
+        return Period(start, end, shock, (errors - shock) / size, then.traits)
+
+
+def _expected(outlook: Outlook, horizon: float, forecast: np.ndarray, yardstick: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The log of the centre, and the size of an area's own error: greater where it departs from the yardstick."""
+    centre = centred(forecast, yardstick, outlook.doubt(horizon))
+    departure = centre - np.log1p(yardstick)
+    known = departure[np.isfinite(departure)]
+    return centre, np.hypot(
+        outlook.own_error(horizon), np.nan_to_num(departure - np.median(known if len(known) else 0))
+    )
+
+
+def _independent(periods: list[Period], horizon: float) -> float:
+    """How many separate looks at this horizon the periods are worth: they overlap, and may be shorter."""
+    if not periods:
+        return 0.0
+    covered = max(period.end for period in periods) - min(period.start for period in periods)
+    return min(len(periods), covered / horizon)
+
+
+def _shock(periods: list[Period], horizon: float) -> float:
+    """The root mean square of past shocks and of a few borrowed ones."""
+    usual, widening = constants.SHARED_ERROR["size"], constants.SHARED_ERROR["widening"]
+    seen = [period.shock * (DECADE / (period.end - period.start)) ** widening for period in periods]
+    looks = _independent(periods, max(horizon, DECADE))
+    variance = (_BORROWED_SHOCKS * usual**2 + looks * np.mean(np.square(seen or 0))) / (_BORROWED_SHOCKS + looks)
+    return float(np.sqrt(variance) * (horizon / DECADE) ** widening)
+
+
+def _cases(periods: list[Period]) -> tuple[np.ndarray, np.ndarray]:
+    rows = [np.flatnonzero(np.isfinite(period.own)) for period in periods]
+    rows = [each[:: 1 + len(each) // _MOST_CASES] for each in rows]
+    return (
+        np.concatenate([period.own[each] for period, each in zip(periods, rows, strict=True)]),
+        np.concatenate([period.traits[each] for period, each in zip(periods, rows, strict=True)]),
+    )
+
+
+def _trust(periods: list[Period], cases: int, horizon: float) -> float:
+    """The weight of the panel's own errors against the borrowed ones."""
+    looks = _independent(periods, horizon)
+    return looks / (looks + _BORROWED_PERIODS) * (cases - len(periods)) / (cases + _BORROWED_CASES)
+
+
+def _correction(periods: list[Period], traits: np.ndarray, horizon: float) -> np.ndarray | float:
+    """By how much each area's error will differ from the borrowed size: log-linear in its traits."""
+    if not periods:
+        return 1.0
+    own, then = _cases(periods)
+    low, high = np.quantile(then, [0.005, 0.995], axis=0)
+    varying = Outlook.VARYING
+    x, x_now = ((np.clip(each, low, high) - then.mean(axis=0))[:, varying] for each in (then, traits))
+    y = np.log(np.abs(own) + 0.1 * np.median(np.abs(own)) + 1e-9)
+    slopes = np.linalg.solve(x.T @ x + _BORROWED_CASES * np.eye(x.shape[1]), x.T @ (y - y.mean()))
+    size = max(np.ptp(np.quantile(own / np.exp(x @ slopes), [0.1, 0.9])) / (2 * Z80), 0.1)
+    return (size * np.exp(x_now @ slopes)) ** _trust(periods, len(own), horizon)
+
+
+def _shape(periods: list[Period]) -> Shape:
+    skew, tail = constants.ERROR_SHAPE["skew"], constants.ERROR_SHAPE["tail"]
+    if not periods:
+        return Shape(skew, tail)
+    own = _cases(periods)[0]
+    seen, weight = Shape.of(own), _trust(periods, len(own), DECADE) * len(own) / (len(own) + 10 * _BORROWED_CASES)
+    return Shape(skew + weight * (seen.skew - skew), tail + weight * (seen.tail - tail))
+
+
+def _basis(past: _Past, name: str, years: list[float], launch: float) -> str:
+    """Say what the intervals rest on, and warn where that is little."""
+    if not past.spans:
+        text = (
+            f"The history is too short to test {name} on, so its intervals are borrowed: they come from forecast "
+            "errors in other countries, scaled to how unevenly these areas grew."
         )
-        return None
-    longest = max(end - start for start, end in errors)
+        note(text)
+        return text
+    starts, longest = sorted({start for start, _ in past.spans}), max(end - start for start, end in past.spans)
     if beyond := [year for year in years if year - launch > 1.5 * longest]:
         note(f"Past errors reach {longest:g} years ahead, so the intervals for {listing(beyond)} are extrapolated.")
-    if thin := [year for year in years if len(chosen[year]) == 1 or cases < _ENOUGH_CASES]:
-        basis = "one past period" if cases >= _ENOUGH_CASES else f"only {cases} past errors"
-        note(f"The history is short: the intervals for {listing(thin)} rest on {basis}, and are rough.")
-    now = _traits(panel, launch)[0]
-    columns = {year: _quantiles({key: errors[key] for key in chosen[year]}, now, year - launch) for year in years}
-    return {
-        bound: pd.DataFrame({year: columns[year][place] for year in years}, index=panel.ids)
-        for place, bound in enumerate(BOUNDS)
-    }
-
-
-def _traits(panel: Panel, launch: float) -> tuple[np.ndarray, float]:
-    """What makes an area hard to forecast: being small, and having grown unlike the others.
-
-    Also by how much the typical area did so, which tells a turbulent time from a calm one.
-    """
-    start = nearest_year([year for year in panel.years if year < launch], launch - DECADE)
-    first, last = np.log1p(panel.until(launch).filled[[start, launch]].to_numpy().T)
-    rate = (last - first) / (launch - start)
-    oddness = np.abs(rate - np.median(rate))
-    typical = float(np.median(oddness)) or 1.0
-    return np.column_stack([last, np.log1p(oddness / typical)]), typical
-
-
-def _errors(panel: Panel, past: dict[float, pd.DataFrame]) -> dict[tuple[float, float], np.ndarray]:
-    """For each period up to the launch, a row per area: its error, rescaled to today, and its traits then."""
-    errors, counts, random = {}, counts_of(panel), np.random.default_rng(0)
-    turbulence = _traits(panel, panel.years[-1])[1]
-    for start, forecast in past.items():
-        traits, then = _traits(panel, start)
-        factor = np.sqrt(np.clip(turbulence / then, 0.5, 2))  # half way, as calm and turbulence do not always last
-        for end in (year for year in forecast.columns if year <= panel.years[-1]):
-            error = np.log1p(counts[end].to_numpy()) - np.log1p(forecast[end].clip(lower=0).to_numpy())
-            rows = np.flatnonzero(np.isfinite(error) & (counts[start] > 0))
-            if len(rows):
-                rows = random.choice(rows, _MOST_CASES, replace=False) if len(rows) > _MOST_CASES else rows
-                errors[start, end] = np.column_stack([factor * error[rows], traits[rows]])
-    return errors
-
-
-def _nearest(periods: list[tuple[float, float]], horizon: float) -> list[tuple[float, float]]:
-    """From each launch the period most like the horizon, unless another launch has one much more like it."""
-    unlike = pd.Series([abs(np.log((end - start) / horizon)) for start, end in periods])
-    best = unlike.groupby([start for start, _ in periods]).idxmin()
-    return [periods[place] for place in best if unlike[place] <= unlike.min() + np.log(1.5)]
-
-
-def _quantiles(errors: dict[tuple[float, float], np.ndarray], now: np.ndarray, horizon: float) -> np.ndarray:
-    """A row of log ratios for each bound."""
-    scaled = [rows[:, 0] * (horizon / (end - start)) ** _WIDENING for (start, end), rows in errors.items()]
-    shocks = np.array([np.median(each) for each in scaled])
-    own = np.concatenate([each - shock for each, shock in zip(scaled, shocks, strict=True)])
-    typical = float(np.median(np.abs(own))) or float(np.abs(own).mean())
-    # Overlapping periods are not separate draws. A shock as large as a typical own error stands in for one more.
-    draws = min(len(shocks), max(1.0, (max(end for _, end in errors) - min(start for start, _ in errors)) / horizon))
-    shock = max(1e-9, np.sqrt((draws * np.mean(shocks**2) + typical**2) / (draws + 1)))
-
-    scale, scale_now = _scales(own, np.concatenate([rows[:, 1:] for rows in errors.values()]), now, typical)
-    shape = np.quantile(own / scale, (np.arange(400) + 0.5) / 400) * np.sqrt(1 + 10 / len(own))
-    grid = np.geomspace(scale_now.min(), scale_now.max() * 1.001, 24)
-    found = _mixture_quantiles(np.outer(grid, shape), shock)
-    bounds = np.array([np.interp(scale_now, grid, row) for row in found])
-    return np.where(np.array(list(BOUNDS.values()))[:, None] < 0.5, np.minimum(bounds, 0), np.maximum(bounds, 0))
-
-
-def _scales(own: np.ndarray, traits: np.ndarray, now: np.ndarray, typical: float) -> tuple[np.ndarray, np.ndarray]:
-    """The size of error to expect in each past case, and in each area now: log-linear in the traits."""
-    low, high = np.quantile(traits, [0.005, 0.995], axis=0)
-    x, x_now = (np.clip(each, low, high) - traits.mean(axis=0) for each in (traits, now))
-    y = np.log(np.abs(own) + 0.1 * typical + 1e-12)
-    slopes = np.linalg.solve(x.T @ x + 20 * np.eye(x.shape[1]), x.T @ (y - y.mean()))
-    return np.exp(x @ slopes), np.exp(x_now @ slopes)
-
-
-def _mixture_quantiles(centres: np.ndarray, spread: float) -> np.ndarray:
-    """For each row, the quantiles of one of its values plus a normal shock. Found by halving."""
-    wanted = np.array(list(BOUNDS.values()))[:, None]
-    low, high = (np.tile(edge, (len(wanted), 1)) for edge in (centres[:, 0] - 3 * spread, centres[:, -1] + 3 * spread))
-    for _ in range(22):
-        middle = (low + high) / 2
-        below = ndtr((middle[:, :, None] - centres) / spread).mean(axis=2) < wanted
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return (low + high) / 2
+    if len(starts) == 1:
+        note(f"The history is short: the intervals for {listing(years)} rest on one past period, and are rough.")
+    return f"The intervals rest on the errors of {name} from {listing(starts)}, and on those in other countries."

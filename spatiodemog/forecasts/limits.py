@@ -1,6 +1,9 @@
-"""Floors and ceilings on areas, and meeting parent totals within them."""
+"""Floors and ceilings on areas, and meeting totals within them."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -26,37 +29,72 @@ def checked_limits(floor: pd.Series | float | None, ceiling: pd.Series | float |
     return limits
 
 
-def clip(population: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
-    return population.clip(limits["floor"], limits["ceiling"], axis=0)
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """What a forecast, and each of its sample paths, must keep to.
+
+    Attributes
+    ----------
+    groups, totals
+        Each area's group, and by sorted group and year what its areas add up to.
+    error
+        For totals that the user gave, the standard deviation of their logs in the last year; zero if they are
+        certain. None for totals that are the method's own, and so no surer than the rest of it.
+    limits
+        As from `checked_limits`.
+    """
+
+    groups: pd.Series | None = None
+    totals: pd.DataFrame | None = None
+    error: float | None = None
+    limits: pd.DataFrame | None = None
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        """Each area's row of the totals."""
+        assert self.totals is not None
+        return self.totals.index.get_indexer(self.groups)
+
+    def room(self, n: int) -> tuple[np.ndarray, np.ndarray]:
+        """The floor and the ceiling of each of the `n` areas."""
+        if self.limits is None:
+            return np.zeros(n), np.full(n, np.inf)
+        return self.limits["floor"].to_numpy(), self.limits["ceiling"].to_numpy()
+
+    def pressed(self, population: pd.DataFrame) -> pd.DataFrame:
+        """Each area times its group's one factor, such that the group has its total once the limits are applied."""
+        if self.limits is None or self.totals is None:
+            return population
+        (low, high), columns = self.room(len(population)), {}
+        for year, values in population.clip(lower=0).items():
+            wanted, sizes = self.totals[year], values.to_numpy()
+            # No factor lifts an area that is forecast to be empty.
+            reach = np.where(sizes > 0, high, low)
+            _require_room(wanted, np.bincount(self.codes, low), np.bincount(self.codes, reach), year)
+            columns[year] = sizes * factors(sizes, self.codes, wanted.to_numpy(), low, reach)[self.codes]
+        return pd.DataFrame(columns, index=population.index).rename_axis(columns="year")
+
+    def clipped(self, population: pd.DataFrame) -> pd.DataFrame:
+        if self.limits is None:
+            return population
+        return population.clip(self.limits["floor"], self.limits["ceiling"], axis=0)
 
 
-def control_within(
-    population: pd.DataFrame, parent: pd.Series, totals: pd.DataFrame, limits: pd.DataFrame
-) -> pd.DataFrame:
-    """Each area at its parent's one factor times its forecast, or at its limit, so that the parent has its total."""
-    codes = totals.index.get_indexer(parent)
-    low, high = limits["floor"].to_numpy(), limits["ceiling"].to_numpy()
-    columns = {}
-    for year, values in population.items():
-        wanted, sizes = totals[year], values.to_numpy()
-        # No factor lifts an area that is forecast to be empty.
-        reach = np.where(sizes > 0, high, low)
-        _require_room(wanted, np.bincount(codes, low), np.bincount(codes, reach), year)
-        columns[year] = _fill(sizes, codes, wanted.to_numpy(), low, reach)
-    return pd.DataFrame(columns, index=population.index)
+def factors(sizes: np.ndarray, codes: np.ndarray, totals: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The factor of each group with which its sizes, held between `low` and `high`, add up to its total.
 
-
-def _fill(sizes: np.ndarray, codes: np.ndarray, totals: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """Bitran and Hax's method: scale the free areas, then pin those that overstep on the side that oversteps more."""
-    result, free = low.astype(float), sizes > 0
+    Bitran and Hax's method: scale the free areas, then pin those that overstep on the side that oversteps more.
+    """
+    result, free, found = low.astype(float), sizes > 0, np.ones(len(totals))
     while True:
         left = totals - np.bincount(codes, np.where(free, 0, result))
         weight = np.bincount(codes, np.where(free, sizes, 0))
-        scaled = sizes / np.where(free, weight[codes], 1) * left[codes]
+        found = np.divide(left.clip(min=0), weight, out=found, where=weight > 0)
+        scaled = sizes * found[codes]
         result = np.where(free, np.clip(scaled, low, high), result)
         moved = np.where(free, result - scaled, 0)
         if not moved.any():
-            return result
+            return found
         free &= (moved == 0) | (moved * np.sign(np.bincount(codes, moved))[codes] < 0)
 
 

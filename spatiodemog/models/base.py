@@ -11,11 +11,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import Panel, as_year, counts_of, titled, with_names
+from ..areas.panel import Panel, as_year, counts_of, parents_of, titled, with_names
+from ..common.ids import aligned
 from ..common.messages import InputError, counted, listing, note, quietly
 from ..common.text_table import TextTable
-from ..forecasts.forecast import MAX_HORIZON, Forecast
-from ..forecasts.intervals import spreads
+from ..forecasts.forecast import MAX_HORIZON, Forecast, with_note
+from ..forecasts.intervals import Trials, calibrated
+from ..forecasts.limits import Constraints
 
 _WORDS = dict(enumerate(["two", "three", "four", "five", "six"], 2))
 
@@ -29,10 +31,10 @@ class Model(Protocol):
     def fit(self, panel: Panel) -> Fit: ...
 
 
-class Projection(NamedTuple):
+class Projected(NamedTuple):
     """What a method's `Fit.project` returns, by id in the panel's order.
 
-    Parameters
+    Attributes
     ----------
     population
         By year. An area may be missing in all years, if `notes` says why.
@@ -42,12 +44,18 @@ class Projection(NamedTuple):
         The method of each area, where it is not the model's own.
     totals
         The parent totals that the populations add up to by construction.
+    cautious
+        Whether the method cannot give absurd figures, so that intervals are always centred on its own.
     """
 
     population: pd.DataFrame
     notes: pd.Series | None = None
     used: pd.Series | None = None
     totals: pd.DataFrame | None = None
+    cautious: bool = False
+
+
+Projection = Projected  # methods written outside the package use this name
 
 
 class Fit(ABC):
@@ -84,8 +92,8 @@ class Fit(ABC):
     def forecast(self, to: float | Iterable[float], *, intervals: bool = False) -> Forecast:
         """Forecast each `step` from the launch up to the year `to`, and that year; or just a list of years.
 
-        With `intervals`, the model is also run from up to six earlier censuses, and its errors there give each area
-        80% and 95% intervals. Where the history is too short for that, a warning says so.
+        With `intervals`, the forecast is a distribution. The model is run from up to six earlier censuses, and its
+        errors there update those measured in other countries. With no such census they are borrowed, with a warning.
         """
         listed = isinstance(to, Iterable) and not isinstance(to, str)
         years = sorted({as_year(year) for year in np.atleast_1d(list(to) if listed else to).tolist()})  # type: ignore[arg-type]
@@ -100,12 +108,17 @@ class Fit(ABC):
             )
         if not listed:
             years = [*self._years_before(years[0]), *years]
-        projected, notes, used, totals = self.project(years)
-        notes = pd.Series("", index=self.panel.ids) if notes is None else notes
-        absent = projected.isna().all(axis=1) & (notes != "")
-        if (lost := ~np.isfinite(projected).all(axis=1) & ~absent).any():
+        return finished(self.checked_projection(years), self.model, self.panel, self._trial if intervals else None)
+
+    def checked_projection(self, years: list[float]) -> Projected:
+        """What `project` gives, with every note, and refused if it is infinite."""
+        found = self.project(years)
+        population = found.population
+        notes = pd.Series("", index=self.panel.ids) if found.notes is None else found.notes
+        absent = population.isna().all(axis=1) & (notes != "")
+        if (lost := ~np.isfinite(population).all(axis=1) & ~absent).any():
             raise InputError(
-                f"The {self.name} forecast grows without bound in {counted(projected.index[lost])}. "
+                f"The {self.name} forecast grows without bound in {counted(population.index[lost])}. "
                 "Forecast less far, or use another method."
             )
         if absent.any():
@@ -113,13 +126,8 @@ class Fit(ABC):
                 f"The {self.name} curve does not apply to {counted(with_names(self.panel, absent.index[absent]))}, "
                 "which get no forecast; the note column says why. The composite method covers every area."
             )
-        forecast = Forecast(projected, self.panel, self.name)
-        forecast._notes["note"], forecast._totals = with_note(notes, self._gap_notes()), totals
-        if used is not None:
-            forecast._notes["used"] = used
-        if intervals:
-            forecast._spreads = spreads(self.panel, self.name, years, self._trial)
-        return forecast
+        population = aligned(population, self.panel.ids, "the forecast")
+        return found._replace(population=population, notes=with_note(notes, self._gap_notes()))
 
     def audit(self, forecast: Forecast | None = None) -> pd.DataFrame:
         """The method's working, a row per area. With a forecast of this fit, also what its adjustments did."""
@@ -145,7 +153,7 @@ class Fit(ABC):
         later = [year for year in self.panel.years if year > launch]
         try:
             with quietly():
-                return as_far_as_possible(as_it_was(self.model).fit(self.panel.until(launch)), later)._projected
+                return as_far_as_possible(as_it_was(self.model).fit(self.panel.until(launch)), later).population
         except InputError:
             return None
 
@@ -172,14 +180,28 @@ class Fit(ABC):
         return pd.DataFrame(index=self.panel.ids)
 
     @abstractmethod
-    def project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projected:
         """What a method must define: its figures for ascending years after the launch. Users call `forecast`."""
 
 
-def as_far_as_possible(fit: Fit, years: list[float]) -> Forecast:
-    """The forecast for these years, less any at the end by which it has grown without bound."""
+def finished(projected: Projected, model: Model, panel: Panel, trials: Trials | None) -> Forecast:
+    """A `checked_projection` as a forecast; with intervals, if there are `trials` to calibrate them on."""
+    population, notes, used, totals, cautious = projected
+    given = None if getattr(model, "totals", None) is None else 0.0
+    return Forecast(
+        population,
+        panel,
+        model.name,
+        notes=pd.DataFrame({"used": model.name if used is None else used, "note": notes}, index=panel.ids),
+        constraints=None if totals is None else Constraints(parents_of(panel), totals, given),
+        errors=None if trials is None else calibrated(panel, population, model.name, trials, cautious),
+    )
+
+
+def as_far_as_possible(fit: Fit, years: list[float]) -> Projected:
+    """The figures for these years, less any at the end by which they have grown without bound."""
     try:
-        return fit.forecast(years)
+        return fit.checked_projection(years)
     except InputError:
         if len(years) == 1:
             raise
@@ -190,12 +212,6 @@ def as_it_was(model: Model) -> Model:
     """The model without the settings that describe one future, so that it can be run from an earlier launch."""
     dated = {name: None for name in ("totals", "rates") if getattr(model, name, None) is not None}
     return replace(model, **dated) if dated else model  # type: ignore[type-var]
-
-
-def with_note(notes: pd.Series, more: pd.Series) -> pd.Series:
-    """Two notes for each area as one."""
-    given = more != ""
-    return notes.mask(given, (notes[given] + "; " + more[given]).str.removeprefix("; ")) if given.any() else notes
 
 
 def require_censuses(panel: Panel, needed: int, what: str) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..areas.panel import Panel
 from ..common.ids import some_areas
 from ..common.messages import InputError, counted, note
-from .base import Fit, Projection, require_censuses
+from .base import Fit, Projected, require_censuses
 from .composite_rules import KIM, UNKNOWN, fit_curves, learn
 from .growth_types import future_type, past_rates, past_type
 
@@ -82,17 +82,17 @@ class CompositeFit(Fit):
         for (past, future), ids in areas[areas["past_type"] != ""].groupby(["past_type", "future_type"]).groups.items():
             for kind in reversed(self.rules.loc[past, future]):
                 if kind in self._curves:
-                    applies = self._curves[kind]._parameters.loc[ids].notna().all(axis=1)
+                    applies = self._curves[kind].working().loc[ids].notna().all(axis=1)
                     areas.loc[ids[applies], "curve"] = kind
         self._areas = areas
 
     def working(self) -> pd.DataFrame:
         return self._areas
 
-    def project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projected:
         population = pd.DataFrame(np.nan, index=self.panel.ids, columns=years)
         curve, untyped = self._areas["curve"], self._areas["past_type"] == ""
         for kind in curve.unique():
             population = population.mask(curve == kind, self._curves[kind].project(years).population, axis=0)
         notes = untyped.map({True: "a count of zero has no growth rate: the linear curve is used", False: ""})
-        return Projection(population, notes, curve)
+        return Projected(population, notes, curve)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..areas.panel import Panel
 from ..common.messages import InputError, listing, note
-from .base import Fit, Projection, require_censuses
+from .base import Fit, Projected, require_censuses
 from .extrapolation import check_base_years
 
 LINES = ("linear", "exponential", "double-log")
@@ -77,7 +77,7 @@ class Curve:
     def name(self) -> str:
         """The kind, with a degree or projection that is not the default: ``polynomial:3``."""
         degree = [str(self.degree)] * (self.degree != 2)
-        return ":".join([self.kind, *degree, *[self._projection] * (self._projection != self._usual)])
+        return ":".join([self.kind, *degree, *[self.chosen_projection] * (self.chosen_projection != self._usual)])
 
     def fit(self, panel: Panel) -> CurveFit:
         """Fit the curve to each area's counts."""
@@ -99,7 +99,8 @@ class Curve:
         return "point" if self.kind in LINES else "line"
 
     @property
-    def _projection(self) -> str:
+    def chosen_projection(self) -> str:
+        """The `projection`, or the default of this kind."""
         return self.projection or self._usual
 
 
@@ -111,23 +112,28 @@ class CurveFit(Fit):
     def __init__(self, model: Curve, panel: Panel, counts: pd.DataFrame) -> None:
         super().__init__(model, panel)
         self._notes = pd.Series("", index=panel.ids)
-        self._dates = counts.columns.to_numpy(float)
+        self.dates = counts.columns.to_numpy(float)
         self._parameters = pd.DataFrame(self._estimate(counts.to_numpy()), index=panel.ids)
 
     def working(self) -> pd.DataFrame:
         return self._parameters
 
-    def project(self, years: list[float]) -> Projection:
+    def __getattr__(self, name: str):  # type: ignore[no-untyped-def]
+        if name in ("_at", "_dates"):
+            return getattr(self, name[1:])
+        raise AttributeError(name)
+
+    def project(self, years: list[float]) -> Projected:
         with np.errstate(over="ignore"):
-            values = self._at(np.array(years, dtype=float))
-        return Projection(pd.DataFrame(values, index=self.panel.ids, columns=years), self._notes)
+            values = self.at(np.array(years, dtype=float))
+        return Projected(pd.DataFrame(values, index=self.panel.ids, columns=years), self._notes)
 
     @abstractmethod
     def _estimate(self, counts: np.ndarray) -> dict[str, np.ndarray]:
         """The parameters by name."""
 
     @abstractmethod
-    def _at(self, dates: np.ndarray) -> np.ndarray:
+    def at(self, dates: np.ndarray) -> np.ndarray:
         """The curves at any dates, past ones included."""
 
     def _columns(self) -> np.ndarray:
@@ -139,13 +145,13 @@ class _Line(CurveFit):
     """A straight line in people or in logs: its ``level`` at the launch, in people, and its ``slope``."""
 
     def _estimate(self, counts: np.ndarray) -> dict[str, np.ndarray]:
-        logs, x = self.model.kind != "linear", self._time(self._dates)
+        logs, x = self.model.kind != "linear", self._time(self.dates)
         used = np.ones(counts.shape, dtype=bool)
         if logs:
             used = np.minimum.accumulate(counts[:, ::-1] > 0, axis=1)[:, ::-1]
             self._flag_zeros(used.sum(axis=1), counts.shape[1])
         y = np.log(np.where(used, counts, 1.0)) if logs else counts
-        if self.model._projection == "average":
+        if self.model.chosen_projection == "average":
             used = used & ((used.cumsum(axis=1) == 1) | (x == 0))
         share = used / np.maximum(used.sum(axis=1, keepdims=True), 1)
         mean_x, mean_y = (share * x).sum(axis=1), (share * y).sum(axis=1)
@@ -153,11 +159,11 @@ class _Line(CurveFit):
         variance = (share * spread**2).sum(axis=1)
         slope = (share * spread * (y - y[:, -1:])).sum(axis=1) / np.where(variance > 0, variance, 1.0)
         level = counts[:, -1]
-        if self.model._projection == "line":
+        if self.model.chosen_projection == "line":
             level = np.exp(mean_y - slope * mean_x) * (level > 0) if logs else mean_y - slope * mean_x
         return {"level": level, "slope": slope}
 
-    def _at(self, dates: np.ndarray) -> np.ndarray:
+    def at(self, dates: np.ndarray) -> np.ndarray:
         level, slope = self._columns()
         change = slope * self._time(dates)
         return level + change if self.model.kind == "linear" else level * np.exp(change)
@@ -176,11 +182,11 @@ class _Polynomial(CurveFit):
     """The coefficients of the powers of time, in decades from the launch."""
 
     def _estimate(self, counts: np.ndarray) -> dict[str, np.ndarray]:
-        terms = (counts - counts[:, -1:]) @ np.linalg.pinv(self._powers(self._dates)).T
-        terms[:, 0] = counts[:, -1] + terms[:, 0] * (self.model._projection == "line")
+        terms = (counts - counts[:, -1:]) @ np.linalg.pinv(self._powers(self.dates)).T
+        terms[:, 0] = counts[:, -1] + terms[:, 0] * (self.model.chosen_projection == "line")
         return {f"power_{power}": column for power, column in enumerate(terms.T)}
 
-    def _at(self, dates: np.ndarray) -> np.ndarray:
+    def at(self, dates: np.ndarray) -> np.ndarray:
         return (self._columns() * self._powers(dates).T[:, None, :]).sum(axis=0)
 
     def _powers(self, dates: np.ndarray) -> np.ndarray:
@@ -191,13 +197,13 @@ class _Bounded(CurveFit):
     """k + a bᵐ by selected points, in people or in logs."""
 
     def _estimate(self, counts: np.ndarray) -> dict[str, np.ndarray]:
-        n = evenly_spaced(self._dates) // 3
+        n = evenly_spaced(self.dates) // 3
         if not n:
             raise InputError(
                 f"The {self.name} curve needs the last three censuses evenly spaced, and "
                 f"{listing(self.panel.years[-3:])} are not. Choose censuses with --years, or another curve."
             )
-        self._dates, counts = self._dates[-3 * n :], counts[:, -3 * n :]
+        self.dates, counts = self.dates[-3 * n :], counts[:, -3 * n :]
         logs = self.model.kind == "gompertz"
         empty = (counts <= 0).any(axis=1) & logs
         y = np.log(np.where(counts > 0, counts, 1.0)) if logs else counts
@@ -213,9 +219,9 @@ class _Bounded(CurveFit):
         a = early * (b - 1) / (ratio - 1) ** 2
         return {"k": (first - a * (ratio - 1) / (b - 1)) / n, "a": a, "b": b}
 
-    def _at(self, dates: np.ndarray) -> np.ndarray:
+    def at(self, dates: np.ndarray) -> np.ndarray:
         k, a, b = self._columns()
-        values = k + a * b ** ((dates - self._dates[0]) / self.step)
+        values = k + a * b ** ((dates - self.dates[0]) / self.step)
         return np.exp(values) if self.model.kind == "gompertz" else values
 
 

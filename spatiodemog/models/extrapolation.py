@@ -10,7 +10,7 @@ import pandas as pd
 from ..areas.panel import Panel
 from ..areas.trends import DECADE, average_annual_change, lin_exp, nearest_year, straight_lines
 from ..common.messages import InputError
-from .base import Fit, Model, Projection
+from .base import Fit, Model, Projected
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,8 +83,8 @@ class LinExpFit(Fit):
     def working(self) -> pd.DataFrame:
         return self.panel.filled[[self.start, self.launch]].add_prefix("count_")
 
-    def project(self, years: list[float]) -> Projection:
-        return Projection(lin_exp(self.panel.filled, self.start, years))
+    def project(self, years: list[float]) -> Projected:
+        return Projected(lin_exp(self.panel.filled, self.start, years))
 
 
 class LineFit(Fit):
@@ -97,8 +97,8 @@ class LineFit(Fit):
     def working(self) -> pd.DataFrame:
         return self.annual_change.to_frame()
 
-    def project(self, years: list[float]) -> Projection:
-        return Projection(straight_lines(self.panel.filled, self.annual_change, years))
+    def project(self, years: list[float]) -> Projected:
+        return Projected(straight_lines(self.panel.filled, self.annual_change, years))
 
 
 def check_base_years(base_years: float) -> None:

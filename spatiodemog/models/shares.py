@@ -10,7 +10,7 @@ from ..areas.panel import Panel, parents_of
 from ..areas.trends import DECADE, lin_exp
 from ..common.messages import InputError, listing
 from ..forecasts import adjust
-from .base import Projection
+from .base import Projected
 from .extrapolation import LinExpFit, check_base_years
 
 KINDS = ("constant-share", "shift-share", "vsg", "csp-vsg")
@@ -76,14 +76,14 @@ class ShareFit(LinExpFit):
 
     model: Share
 
-    def project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projected:
         counts, parent, kind = self.panel.filled, parents_of(self.panel), self.model.kind
         history, given = counts.groupby(parent).sum(), self.model.totals
         totals = lin_exp(history, self.start, years) if given is None else adjust.given_totals(given, history, years)
         level = pd.DataFrame(dict.fromkeys(years, counts[self.launch]))
         constant = adjust.control(level, parent, totals)
         if kind == "constant-share":
-            return Projection(constant, totals=totals)
+            return Projected(constant, totals=totals)
         if kind == "shift-share":
             raw = self._shifted_shares(counts, history, years)
         else:
@@ -92,8 +92,8 @@ class ShareFit(LinExpFit):
         raw = raw.clip(lower=0)
         population = adjust.control(raw.where(raw.groupby(parent).transform("sum") > 0, level), parent, totals)
         if kind == "csp-vsg":
-            return Projection((population + constant) / 2, totals=totals)
-        return Projection(population, notes, totals=totals)
+            return Projected((population + constant) / 2, totals=totals)
+        return Projected(population, notes, totals=totals)
 
     def _shifted_shares(self, counts: pd.DataFrame, history: pd.DataFrame, years: list[float]) -> pd.DataFrame:
         shares = counts / history.where(history > 0).loc[parents_of(self.panel)].set_axis(counts.index)

@@ -14,7 +14,7 @@ from ...areas.trends import DECADE
 from ...common.messages import listing
 from ...common.text_table import TextTable
 from ...econometrics.expressions import split_terms
-from ..base import Fit, Projection
+from ..base import Fit, Projected
 from .features import Features
 from .level import RECENT, Level
 from .members import NEAR_RULE, RULE, Members, learn
@@ -103,7 +103,7 @@ class AutoFit(Fit):
         rates = self._far.rates.assign(relative=_relative(self._far), overall=100 * self._level.long_run)
         return rates.add_suffix("_rate")
 
-    def project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projected:
         near, far, base = _relative(self._near), _relative(self._far), self.panel.base
         columns = {}
         for year in years:
@@ -111,7 +111,7 @@ class AutoFit(Fit):
             share = np.interp(horizon, [RECENT, DECADE], [0, 1])
             lasting = min(horizon, DECADE) - FADING * np.expm1(-max(0, horizon - DECADE) / FADING)
             columns[year] = base * np.exp(self._level.growth(horizon) + lasting * (near + share * (far - near)) / 100)
-        return Projection(pd.DataFrame(columns))
+        return Projected(pd.DataFrame(columns))
 
 
 def _relative(members: Members) -> pd.Series:
