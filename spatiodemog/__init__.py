@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from .io.readers.weights import write_weights as write_weights
     from .models.auto.model import Auto as Auto
     from .models.base import Fit as Fit
-    from .models.base import Projection as Projection
+    from .models.base import Projected as Projected
     from .models.chi_voss import ChiVoss as ChiVoss
     from .models.composite import Composite as Composite
     from .models.curves import Curve as Curve
@@ -69,7 +69,7 @@ _HOMES = {
     "LinExp": "models.extrapolation",
     "NoChange": "models.extrapolation",
     "Panel": "areas.panel",
-    "Projection": "models.base",
+    "Projected": "models.base",
     "Share": "models.shares",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
