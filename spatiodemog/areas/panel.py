@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping
+from typing import ClassVar
 
 import geopandas as gpd
 import numpy as np
@@ -35,7 +36,8 @@ class Panel:
     names
         Names to show beside the ids.
     covariates
-        For each name, a Series if it does not change, or a DataFrame with one column per year.
+        For each name, a Series if it does not change, or a DataFrame with one column per year. A Series of text or
+        of categories has no slope, and goes to `groups`.
     groups
         Other units that the areas belong to, a column each, such as the municipality. See `Forecast.sum_by`.
     ages
@@ -57,6 +59,8 @@ class Panel:
     (1990, 2000)
     """
 
+    FEWEST_YEARS: ClassVar[int] = 2
+
     def __init__(
         self,
         population: pd.DataFrame,
@@ -72,18 +76,19 @@ class Panel:
         label: str = "",
         source: str = "",
     ) -> None:
-        self._population = _checked_counts(population)
+        self._population = _checked_counts(population, self.FEWEST_YEARS)
         ids = self.ids
         self._space = None if geometry is None else Space(aligned(geometry.geometry, ids, "the geometry"))
         self._parent = None if parent is None else _checked_parent(parent, ids)
         self._names = None if names is None else _as_text(aligned(names, ids, "the names")).rename("name")
-        self._covariates = {
-            name.lower(): _as_numbers(aligned(values, ids, f"covariate {name!r}"))
-            for name, values in (covariates or {}).items()
+        given = {
+            name.lower(): aligned(values, ids, f"covariate {name!r}") for name, values in (covariates or {}).items()
         }
-        if len(self._covariates) < len(covariates or {}):
+        if len(given) < len(covariates or {}):
             raise InputError(f"Two of the covariates {listing(covariates or {})} differ only in case. Rename one.")
-        groups = pd.DataFrame(index=ids) if groups is None else aligned(groups, ids, "the groups")
+        kinds = {name: values for name, values in given.items() if _is_category(values, name)}
+        self._covariates = {name: _as_numbers(values) for name, values in given.items() if name not in kinds}
+        groups = (pd.DataFrame(index=ids) if groups is None else aligned(groups, ids, "the groups")).assign(**kinds)
         self._groups = pd.DataFrame({str(name).lower(): _as_text(groups[name]) for name in groups}, index=ids)
         self._ages = None if ages is None else _checked_ages(ages, ids)
         self._dates = {as_year(year): float(date) for year, date in (dates or {}).items()}
@@ -164,13 +169,14 @@ class Panel:
     def __repr__(self) -> str:
         kind = "areas" if self._space is None else "points" if self._space.is_points else "polygons"
         within = "" if self._parent is None else f" in {self._parent.nunique():,} parents"
-        text = f"{self.label or 'Panel'}: {len(self):,} {kind}{within}; counts for {listing(self.years, 14)}"
+        text = f"{self.label or 'Panel'}: {len(self):,} {kind}{within}"
+        text += f"; counts for {listing(self.years, 14)}" if self.years else ""
         return f"{text}; covariates {listing(self._covariates)}" if self._covariates else text
 
     def until(self, year: float) -> Panel:
         """The panel as it was known in `year`: every count and covariate dated later is gone."""
         past = copy.copy(self)
-        past._population = self._population[years_until(self.years, year)]
+        past._population = self._population[years_until(self.years, year, self.FEWEST_YEARS)]
         cut = {
             name: values.loc[:, values.columns <= year] if values.ndim == 2 else values
             for name, values in self._covariates.items()
@@ -187,7 +193,7 @@ class Panel:
         if len(unknown := rows[(places := positions(rows, self.ids)) < 0]):
             raise InputError(f"The panel does not hold {counted(unknown, 'id')}. Choose from panel.ids.")
         columns = list(self.years) if years is None else chosen_years(self.years, years)
-        if rows.empty or len(columns) < 2:
+        if rows.empty or len(columns) < self.FEWEST_YEARS:
             raise InputError("A panel needs at least one area and two years. Choose more.")
         part = copy.copy(self)
         part._population = self._population[columns]
@@ -250,13 +256,27 @@ class Panel:
     def _no_covariate(self, name: str) -> str:
         if name == "density":
             return "Density needs polygons. Add density columns of your own, or use log(population)."
+        if name in self._groups:
+            return f"{name!r} holds categories, which have no slope. Write C({name}) in regress, or give numbers."
         known = [*self._covariates, *(each for each in ("population", "density") if derives(self, each))]
-        return f"There is no numeric covariate {name!r} up to {self.years[-1]}. Choose from {listing(known, 30)}."
+        until = f" up to {self.years[-1]}" if self.years else ""
+        return f"There is no numeric covariate {name!r}{until}. Choose from {listing(known, 30)}."
+
+
+class Layer(Panel):
+    """Areas with their shapes, covariates and groups, but without counts: what `regress` needs of a plain layer."""
+
+    FEWEST_YEARS = 0
 
 
 def counts_of(panel: Panel) -> pd.DataFrame:
     """The counts without a copy, for code that only reads them."""
     return panel._population
+
+
+def covariates_of(panel: Panel) -> Mapping[str, pd.Series | pd.DataFrame]:
+    """The covariates without a copy, for code that only reads them."""
+    return panel._covariates
 
 
 def space_of(panel: Panel) -> Space | None:
@@ -311,7 +331,8 @@ def with_names(panel: Panel, ids: Iterable[str]) -> list[str]:
 def derives(panel: Panel, name: str) -> bool:
     """Whether a covariate follows from the counts. A column of the same name takes precedence."""
     name = name.lower()
-    return name not in panel._covariates and (name == "population" or (name == "density" and has_polygons(panel)))
+    known = name == "population" or (name == "density" and has_polygons(panel))
+    return known and name not in panel._covariates and not panel._population.columns.empty
 
 
 def derived(panel: Panel, name: str, population: pd.Series) -> pd.Series:
@@ -335,13 +356,14 @@ def as_year(value: object) -> float:
     return int(year) if year.is_integer() else year
 
 
-def years_until(years: Iterable[float], last: float) -> list[float]:
-    """The years up to `last`, of which there must be two."""
+def years_until(years: Iterable[float], last: float, fewest: int = 2) -> list[float]:
+    """The years up to `last`, of which there must be `fewest`."""
     years = sorted(years)
     past = [year for year in years if year <= last]
-    if len(past) < 2:
+    if len(past) < fewest:
+        needed = "A census is" if fewest == 1 else "Two censuses are"
         raise InputError(
-            f"Two censuses are needed up to {last}, but the counts are for {listing(years, 14)}. Choose a later year."
+            f"{needed} needed up to {last}, but the counts are for {listing(years, 14)}. Choose a later year."
         )
     return past
 
@@ -358,6 +380,16 @@ def _as_text(values: pd.Series) -> pd.Series:
     return pd.Series(as_text(values), index=values.index, name=values.name)
 
 
+def _is_category(values: pd.Series | pd.DataFrame, name: str) -> bool:
+    if isinstance(values, pd.DataFrame):
+        if any(isinstance(kind, pd.CategoricalDtype) for kind in values.dtypes):
+            raise InputError(f"Covariate {name!r} holds categories by year. Give one year's, or a 0/1 column for each.")
+        return False
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return True
+    return bool(values.notna().any() and pd.to_numeric(values, errors="coerce").isna().all())
+
+
 def _as_numbers(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     if values.ndim == 1:
         return pd.to_numeric(values, errors="coerce").astype(float)
@@ -367,16 +399,18 @@ def _as_numbers(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     return values.set_axis(years, axis=1).apply(_as_numbers).sort_index(axis=1)
 
 
-def _checked_counts(population: pd.DataFrame) -> pd.DataFrame:
+def _checked_counts(population: pd.DataFrame, fewest: int) -> pd.DataFrame:
     if len(population) == 0:
         raise InputError("There are no areas. Give one row of counts per area.")
-    if population.shape[1] < 2:
+    if population.shape[1] < fewest:
         found = listing(population.columns) or "none"
         raise InputError(f"Counts are needed for at least two years (found: {found}). Add another census.")
     if len(population) > MAX_AREAS:
         raise InputError(f"There are {len(population):,} areas, and the limit is {MAX_AREAS:,}. Split the study area.")
     given = population.set_axis(unique_ids(population.index, "The counts"))
     given = given if in_order(given.index) else given.iloc[given.index.argsort()]
+    if given.columns.empty:
+        return given
     counts = _as_numbers(given)
     if (text := given.notna().sum(axis=1) > np.isfinite(counts).sum(axis=1)).any():
         fault(f"A count is not a number for {counted(counts.index[text])}. Correct it, or use read_panel on the table.")

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import pandas as pd
-import pyproj
 
 from ...areas.panel import Panel, as_year
 from ...common.ids import as_text, positions, respell, unmatched
@@ -19,31 +17,11 @@ from ..tables.frames import WORKBOOKS, describe, read_frame
 from ..tables.headers import COUNT
 from ..tables.layout import Columns, column, find_id, interpret, named, tidy
 from ..tables.numbers import floats
+from ..tables.options import Options as Options
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
 COORDINATES = (("lon", "lat"), ("longitude", "latitude"), ("long", "lat"), ("lng", "lat"), ("intptlong", "intptlat"))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The keyword arguments of `read_panel`."""
-
-    id: str | None = None
-    table_id: str | None = None
-    parent: str | None = None
-    groups: Sequence[str] = ()
-    crs: str | int | pyproj.CRS | None = None
-    years: Iterable[float] | None = None
-    launch: float | None = None
-    layer: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    level: str | None = None
-    swap_xy: bool = False
-    sum_parts: bool = False
-    drop_unmatched: bool = False
 
 
 def read_sources(

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyarrow.parquet
 
 from ...common.ids import as_text
-from ...common.messages import InputError, counted, listing, note
-from ..files import layers
-from ..files.delimited import read_cells
-from ..files.disk import MAX_TEXT_BYTES, PathLike, existing, members, one_of, opening, record
+from ...common.messages import counted, note
+from ..files.cells import Cells
+from ..files.contents import WORKBOOKS as WORKBOOKS
+from ..files.contents import read_contents
+from ..files.disk import PathLike, one_of, record
 from .grid import has_counts, table_in
 from .headers import ID_NAMES
 from .numbers import matches, without_separators
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-
-_TEXT = (".csv", ".tsv", ".tab", ".txt")
-_PARQUET = (".parquet", ".geoparquet")
 _KEYS = (*ID_NAMES, "parent", "from", "to", "source", "target", "region", "origin", "destination", "year", "date")
 _TOTAL = (
     r"(?i)(?:(?:grand|state|county|national|overall) )?(?:(?:sub-?)?totals?|sum)"
@@ -45,25 +40,11 @@ def read_frame(
     Text stays text, unless it is a number with separators. The columns in `keep` stay text even then.
     """
     what, delimiter = describe(source, "the data"), None
-    if isinstance(source, pd.DataFrame):
-        frame = source
-    elif (suffix := (file := existing(source)).suffix.lower()) in _TEXT:
-        cells, delimiter, lengths = read_cells(file, encoding)
-        frame = _unescaped(table_in(cells, what, lengths))
-    elif suffix in WORKBOOKS:
-        frame = table_in(_read_sheet(file, sheet), what)
-    elif suffix in _PARQUET:
-        with opening(file, "Parquet"):
-            spatial = b"geo" in (pyarrow.parquet.read_schema(file).metadata or {})
-            frame = gpd.read_parquet(file) if spatial else pd.read_parquet(file)
-    elif suffix == ".dta":
-        with opening(file, "a Stata file"):
-            frame = pd.read_stata(file, convert_categoricals=False)
-    elif suffix in layers.SUFFIXES:
-        frame = layers.read_layer(file, layer, encoding)
-    else:
-        known = [*layers.SUFFIXES, *_PARQUET, *_TEXT, *WORKBOOKS, ".dta"]
-        raise InputError(f"{file}: unknown file type. Save it as one of {listing(known, 20)}.")
+    frame = source if isinstance(source, pd.DataFrame) else read_contents(source, layer=layer, encoding=encoding)
+    if not isinstance(frame, pd.DataFrame):
+        cells = frame[""] if "" in frame else _chosen_sheet(frame, sheet, Path(what))
+        frame, delimiter = table_in(cells.grid, what, cells.lengths), cells.delimiter
+        frame = frame if delimiter is None else _unescaped(frame)
     record(what, "rows", f"{len(frame):,}")
     kept = {*_KEYS, *(name.strip().lower() for name in keep)}
     return without_separators(_without_totals(frame, what), what, decimal, delimiter, kept)
@@ -74,23 +55,14 @@ def describe(source: object, default: str) -> str:
     return str(Path(source).expanduser()) if isinstance(source, str | Path) else default
 
 
-def _read_sheet(file: Path, sheet: str | None) -> pd.DataFrame:
-    with opening(file, "a workbook"):
-        if zipfile.is_zipfile(existing(file, MAX_TEXT_BYTES)):
-            members(file, MAX_TEXT_BYTES)
-        sheets = pd.read_excel(file, None, header=None, dtype=object, keep_default_na=False, engine="calamine")
-    sheets = {name: cells.map(_trimmed).astype(object) for name, cells in sheets.items()}
-    tables = [name for name, cells in sheets.items() if has_counts(cells)]
-    filled = [name for name, cells in sheets.items() if not cells.empty] or list(sheets)
+def _chosen_sheet(sheets: Mapping[str, Cells], sheet: str | None, file: Path) -> Cells:
+    tables = [name for name, cells in sheets.items() if has_counts(cells.grid)]
+    filled = [name for name, cells in sheets.items() if not cells.grid.empty] or list(sheets)
     if sheet is None and len(tables) == 1 < len(filled):
         sheet = tables[0]
         note(f"{file}: read the sheet {sheet!r}, the only one of {len(filled)} that holds a table of numbers.")
     # --sheet is meant for whichever workbook has several.
     return sheets[one_of(filled, None if len(sheets) == 1 and sheet not in filled else sheet, file, "sheet")]
-
-
-def _trimmed(cell: object) -> object:
-    return (cell.strip() or None) if isinstance(cell, str) else cell
 
 
 def _unescaped(table: pd.DataFrame) -> pd.DataFrame:
