@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,9 +14,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ...common.ids import positions
-from ...common.messages import InputError
+from .sheets import Sheet, write_sheets
 
-_SHEET_ROWS = 1_048_575
 _FORMULA = r"[=+@\t\r-]"
 
 
@@ -42,28 +40,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def write_xlsx(table: pd.DataFrame, path: Path) -> None:
-    """Write one sheet. Text is stored and formatted as text, so ids keep their zeros and nothing is a formula."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    if len(table) > _SHEET_ROWS:
-        raise InputError(
-            f"{path.name} would have {len(table):,} rows, more than a sheet holds. Export parquet instead."
-        )
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(path.stem[:31])
-    sheet.freeze_panes = "A2"
-
-    def cell(value: object) -> object:
-        if not isinstance(value, str):
-            return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", value))
-        text.data_type, text.number_format = "s", "@"
-        return text
-
-    for row in (map(str, table.columns), *table.itertuples(index=False)):
-        sheet.append([cell(value) for value in row])
-    book.save(path)
+    """Write a workbook of one table."""
+    write_sheets([Sheet(path.stem, table)], path)
 
 
 def write_layer(table: pd.DataFrame, geometry: gpd.GeoSeries, path: Path) -> None:
