@@ -55,7 +55,7 @@ def read_contents(
             with opening(file, "a Stata file"):
                 return pd.read_stata(plain, convert_categoricals=False)
         if suffix in layers.SUFFIXES:
-            return layers.open_layer(plain, file, layer, encoding)
+            return layers.read_layer(plain, file, layer, encoding)
     known = dict.fromkeys([*layers.SPATIAL, ".csv", ".tsv", ".txt", *WORKBOOKS, ".parquet", ".px", ".json", ".dta"])
     raise InputError(f"{file}: unknown file type. Save it as one of {listing(known, 20)}, packed or not.")
 

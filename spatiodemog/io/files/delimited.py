@@ -89,10 +89,3 @@ def _refuse_swallowed_rows(table: pa.Table, text: str, delimiter: str, width: in
         if pc.any(runs).as_py() or (text.count('"') % 2 and re.search(r"[\r\n]", last)):
             start = (pc.filter(column, runs)[:1].to_pylist() or [last])[0][:30]
             raise InputError(f"{file}: the quotation mark before {start!r} is not closed. Close or remove it.")
-
-
-def read_cells(file: Path, encoding: str | None) -> tuple[pd.DataFrame, str | None, pd.Series | None]:
-    from .encodings import read_text
-
-    cells = split_cells(read_text(file, encoding), file)
-    return cells.grid, cells.delimiter, cells.lengths

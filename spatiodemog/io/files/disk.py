@@ -91,12 +91,3 @@ def one_of(names: list[str], chosen: str | None, file: Path, kind: str) -> str:
         raise InputError(f"{file} holds the {kind}s {listing(names, 20)}. Choose one of them with --{kind}.")
     record(file, kind, found[0])
     return found[0]
-
-
-def members(file: Path, most: int) -> list[str]:
-    import zipfile
-
-    from . import archives
-
-    with zipfile.ZipFile(file) as archive:
-        return archives.members(archive, file, most)

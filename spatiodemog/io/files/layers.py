@@ -14,10 +14,10 @@ from .disk import one_of, opening
 from .shapefiles import read_shapefile
 
 SPATIAL = (".shp", ".gpkg", ".geojson", ".topojson", ".fgb")
-SUFFIXES = (*SPATIAL, ".json", ".dbf", ".zip")
+SUFFIXES = (*SPATIAL, ".json", ".dbf")
 
 
-def open_layer(path: Path, file: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
+def read_layer(path: Path, file: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
     """The rows of the layer at `path`, which is `file` or was unpacked from it.
 
     ``attrs["cut"]`` is set if the format cuts column names to ten characters, and ``attrs["feature_id"]`` names the
@@ -54,9 +54,3 @@ def _with_feature_ids(frame: pd.DataFrame, path: Path) -> pd.DataFrame:
         frame.insert(0, "id", ["" if each is None else str(each) for each in ids])
         frame.attrs["feature_id"] = "id"
     return frame
-
-
-def read_layer(file: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
-    from .contents import read_contents
-
-    return read_contents(file, layer=layer, encoding=encoding)
