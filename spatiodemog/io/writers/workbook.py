@@ -17,8 +17,9 @@ from .sheets import Sheet, write_sheets
 from .staging import staged
 
 _BOUNDS = {"lower95": "low 95%", "lower80": "low 80%", "upper80": "high 80%", "upper95": "high 95%"}
+_FEW_CELLS = 250_000
 _ALL = "All areas"
-_PEOPLE, _CHANGE, _PERCENT = "#,##0", "+#,##0;-#,##0;0", "+0.0%;-0.0%;0.0%"
+_PEOPLE, _CHANGE, _PERCENT = "#,##0", "[>=0.5]+#,##0;[<=-0.5]-#,##0;\\0", "+0.0%;-0.0%;0.0%"
 
 
 def write_workbook(
@@ -62,6 +63,12 @@ def write_workbook(
         sheets.append(_about(forecast, totals, assumptions or {}, notes))
     with staged(file.parent) as folder:
         write_sheets(sheets, folder / file.name)
+
+
+def is_small(forecast: Forecast | CohortForecast) -> bool:
+    """Whether the workbook takes a second or two, and so is worth writing unasked."""
+    rows = len(forecast.panel) * 5 if isinstance(forecast, Forecast) else forecast.counts[0].size
+    return rows * (len(forecast.years) + 4) <= _FEW_CELLS
 
 
 def _areas(forecast: Forecast) -> Sheet:
@@ -162,7 +169,8 @@ def _about(
         *(("Note", note) for note in notes),
         ("Made with", f"spatiodemog {version('spatiodemog')}"),
     ]
-    return Sheet("About", pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "Assumptions and sources"]))
+    table = pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "Assumptions and sources"])
+    return Sheet("About", table, prose=True)
 
 
 def _across(base: pd.Series, population: pd.DataFrame, launch: float, bounds: pd.DataFrame | None) -> pd.DataFrame:

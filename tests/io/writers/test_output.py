@@ -64,8 +64,10 @@ def test_output_is_made_where_others_may_read_it(tmp_path):
 
 def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
     monkeypatch.setattr("spatiodemog.io.writers.sheets.SHEET_ROWS", 2)
-    table = pd.DataFrame({"id": ["01", "02", "=3", "04", "05"], "a": [1.5, None, 3, 4, 5], "b": [6, 7, 8, 9, 10]})
-    with pytest.warns(sd.InputWarning, match="over 3 sheets"):
+    table = pd.DataFrame(
+        {"id": ["01", "02", "=3", "<r>&</r>", "{=5}"], "a": [1.5, None, 3, 4, 5], "b": [6, 7, 8, 9, 10]}
+    )
+    with pytest.warns(sd.InputWarning, match="take 3 sheets"):
         write_xlsx(table, tmp_path / "t.xlsx")
     sheets = pd.read_excel(tmp_path / "t.xlsx", None, engine="calamine", dtype={"id": str, "a": float})
     assert list(sheets) == ["t", "t (2)", "t (3)"]
