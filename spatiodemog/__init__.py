@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .io.readers.totals import read_totals as read_totals
     from .io.readers.weights import read_weights as read_weights
     from .io.readers.weights import write_weights as write_weights
+    from .io.writers.workbook import write_workbook as write_workbook
     from .models.auto.model import Auto as Auto
     from .models.base import Fit as Fit
     from .models.base import Projected as Projected
@@ -102,5 +103,6 @@ _HOMES = {
     "space_time_moran": "econometrics.autocorrelation.reach",
     "summary": "models.summary",
     "write_weights": "io.readers.weights",
+    "write_workbook": "io.writers.workbook",
 }
 __getattr__, __dir__, __all__ = _exports(__name__, _HOMES)
