@@ -36,10 +36,15 @@ def mothers(counts: np.ndarray, data: CohortPanel, shift: int) -> np.ndarray:
 
     The last two axes of `counts`, sex and age, become the children's.
     """
-    women = [sex_key(sex) == FEMALE for sex in data.sexes]
-    adults = (counts[..., women, :] if any(women) else counts).sum(axis=-2, keepdims=True)
     gap = data.age_groups.lower[:, None] - data.age_groups.lower[:shift]
-    return (adults @ ((gap >= MOTHERS[0]) & (gap < MOTHERS[1]))).repeat(counts.shape[-2], axis=-2)
+    return women(counts, data) @ ((gap >= MOTHERS[0]) & (gap < MOTHERS[1]))
+
+
+def women(counts: np.ndarray, data: CohortPanel) -> np.ndarray:
+    """The women by age, or everyone where they are not told apart, once for each sex of their children."""
+    female = [sex_key(sex) == FEMALE for sex in data.sexes]
+    adults = (counts[..., female, :] if any(female) else counts).sum(axis=-2, keepdims=True)
+    return adults.repeat(counts.shape[-2], axis=-2)
 
 
 def trend(data: CohortPanel, shift: int, years: list[float]) -> np.ndarray:

@@ -1,0 +1,172 @@
+"""Progression ratios shrunk toward the neighbours', and a projection with them that cannot compound.
+
+The constants are round figures, chosen on Japan, Upper Austria, Berlin, Brazil, Sweden, Florida and New York's schools.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..areas.panel import space_of
+from ..forecasts.cells import sums_within
+from ..weights.distance import nearest
+from . import entry as entries
+from .history import between, even_history
+from .panel import CohortPanel
+from .steps import feeders
+
+NEIGHBOURS, PRIOR = 10, 100
+"""An area's ratio counts as much as its ten neighbours' once it rests on a hundred people."""
+HALF_LIFE, SHORT_HALF_LIFE = 10, 2
+"""Years in which a period's weight halves: for how an area differs; and for the study area's ratios, and schools."""
+FERTILITY_KEPT = 0.6
+"""The part of an area's lead or lag in children per woman that lasts."""
+BOOM = 0.01
+"""A yearly gain by migration, over the median area's, beyond which less and less is continued."""
+TURNOVER = 0.06
+"""The yearly part of those aged 25 who are replaced by others, so that an odd cohort's size does not last."""
+
+_MOTHERS, _YOUNG_ADULTS = (28, 7), (25, 6)
+_SURE, _SURPRISING = 20, 5
+
+
+class ShrunkRatios:
+    """What a panel's past says of each area, sex and group. Arrays are by those three.
+
+    Attributes
+    ----------
+    step, dates
+        The years in a step, and the dates learned from, latest first.
+    entry
+        ``child-woman``, or ``constant`` where the groups hold no mothers.
+    overall
+        The study area's ratios, by sex and group.
+    ratios
+        Those who reach a group over those who fed it a step before; for the youngest, children per woman.
+    trust
+        The weight of the area's own counts in each ratio, from 0 to 1.
+    """
+
+    def __init__(self, panel: CohortPanel, step: int | None = None) -> None:
+        self.panel, ages = panel, panel.age_groups
+        history, self.dates, self.step = even_history(panel, step)
+        self.shift = shift = self.step // ages.width
+        self.entry = entries.CHILD_WOMAN if entries.choose_entry(panel, self.step, None) != "trend" else "constant"
+        self._mothers = _bell(ages.lower[:, None] - ages.lower[:shift], *_MOTHERS)
+        self._mothers[-1] *= not ages.open_ended
+        reached = history[:-1]
+        fed = np.concatenate([self._parents_of(reached), feeders(history[1:], ages, shift)], axis=-1)
+        # A group that was not yet recorded at one end of a period says nothing about it.
+        since = np.maximum(panel.since, np.append(panel.since[:shift], panel.since[:-shift] + self.step))
+        known = (np.array(self.dates[:-1])[:, None] >= since)[:, None, None]
+        reached, fed = reached * known, fed * known
+
+        above, below = reached.sum(axis=1), fed.sum(axis=1)
+        lately, weights = self._weights(SHORT_HALF_LIFE), self._weights(HALF_LIFE if ages.noun == "age" else 1)
+        self.overall = _over(np.tensordot(lately, above, 1), np.tensordot(lately, below, 1), np.arange(len(ages)) >= shift)
+        # Each period is measured against the study area's ratios of its own time, which have since changed.
+        seen, expected = (np.tensordot(weights, each, 1) for each in (reached, fed * _over(above, below, 0)[:, None]))
+        periods = np.tensordot(weights, known, 1)
+        self._usual = _over(np.tensordot(weights, fed, 1), periods, 0)
+        for counts in (seen, expected):
+            counts[..., :shift] = counts[..., :shift].sum(axis=(1, 2), keepdims=True)
+
+        around = (_around(seen, panel) + PRIOR) / (_around(expected, panel) + PRIOR)
+        self.trust = _trust(seen, expected * around)
+        likely = self.trust * seen + (1 - self.trust) * around * expected
+        self._relative = np.where(expected > 0, _over(likely, expected, 1), around)
+        self._relative[..., :shift] **= FERTILITY_KEPT
+        self.ratios = self._relative * self.overall
+        if ages.noun == "age":
+            self.ratios[..., shift:] *= self._calm()[:, None, None]
+        # Where nobody fed a group, all who are seen in it came from outside.
+        self._arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, _over(likely, periods, 0))
+        # An area that has since emptied, such as a school that closed, draws fewer.
+        sizes = history.sum(axis=(2, 3))
+        self._arrivals *= _over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
+        self._entrants = self._steady_entrants(history)
+
+    def project(self, steps: Sequence[float], entrants: pd.DataFrame | None = None) -> np.ndarray:
+        """The counts at the launch and after each step.
+
+        A shrinking cohort is multiplied by its ratio. A growing one gains as many people as such cohorts did.
+        """
+        panel, shift, ages = self.panel, self.shift, self.panel.age_groups
+        given = None if entrants is None else entries.given(entrants, panel, shift, list(steps))
+        staying, usual = self.ratios[..., shift:].clip(max=1), self._usual[..., shift:]
+        halfway = ages.lower[shift:] + (ages.width - self.step) / 2
+        replaced = -np.expm1(-TURNOVER * self.step * _bell(halfway, *_YOUNG_ADULTS)) * ages.whole_life
+        path = panel.counts[-1:].repeat(len(steps) + 1, axis=0)
+        for number, (now, then) in enumerate(zip(path, path[1:], strict=False)):
+            feeding = feeders(now, ages, shift)
+            typical = usual * _over(feeding.sum(axis=0), usual.sum(axis=0), 0)
+            typical *= _over(feeding.sum(axis=(1, 2)), typical.sum(axis=(1, 2)), 0)[:, None, None]
+            feeding += replaced * (typical - feeding) * typical.any(axis=(1, 2), keepdims=True)
+            then[..., shift:] = staying * feeding + self._arrivals[..., shift:]
+            born = self.entry == entries.CHILD_WOMAN
+            then[..., :shift] = self.ratios[..., :shift] * self._parents_of(then) if born else self._entrants
+            if given is not None:
+                then[..., :shift] = entries.shared(given[number], then[..., :shift])
+        return path
+
+    def at_years(self, path: np.ndarray, years: Sequence[float]) -> np.ndarray:
+        """From what `project` gives, the counts in any years that it spans."""
+        counts = np.empty((len(years), *path.shape[1:]))
+        for at, year in enumerate(years):
+            done, elapsed = divmod(round(year - self.dates[0], 6), self.step)
+            first, *last = path[int(done) : int(done) + 2]
+            counts[at] = between(first, last[0], self.step, elapsed, self.panel.age_groups) if elapsed else first
+        return counts
+
+    def _parents_of(self, counts: np.ndarray) -> np.ndarray:
+        """For each entering group, the women of the ages that had those children."""
+        if self.entry != entries.CHILD_WOMAN:
+            return counts[..., : self.shift]
+        return entries.women(counts, self.panel) @ self._mothers
+
+    def _weights(self, half_life: float) -> np.ndarray:
+        return 0.5 ** (np.arange(len(self.dates) - 1) * self.step / half_life)
+
+    def _calm(self) -> np.ndarray:
+        """For each area, the factor that takes the edge off a boom."""
+        usual = (feeders(self.panel.counts[-1], self.panel.age_groups, self.shift) * self.overall[:, self.shift :])
+        gain = np.log(_over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12)
+        lead, scale = (gain - np.median(gain)).clip(min=0), BOOM * self.step
+        return np.exp(scale * np.arcsinh(lead / scale) - lead)
+
+    def _steady_entrants(self, history: np.ndarray) -> np.ndarray:
+        """The launch count of the youngest groups where it is large, and more of its past mean where it is small."""
+        recorded = (np.array(self.dates)[:, None] >= self.panel.since[: self.shift])[:, None, None]
+        youngest = history[..., : self.shift]
+        mean = (youngest * recorded).sum(axis=0) / recorded.sum(axis=0)
+        return mean + mean**2 / (mean**2 + _SURE) * (youngest[0] - mean)
+
+
+def _trust(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """n / (n + 100), or more where neither chance nor a passing trend explains the gap: a college, a school's intake."""
+    both = seen + expected
+    surprise = _over((seen - expected) ** 4, both**3, 0)  # the squared z-score, times the squared relative gap
+    return 1 - PRIOR / (both / 2 + PRIOR) / (1 + (surprise / _SURPRISING) ** 2)
+
+
+def _around(values: np.ndarray, panel: CohortPanel) -> np.ndarray:
+    """Sums over each area's nearest others; without a location, over the others of its parent, if it has one."""
+    sums, parent, space = np.zeros_like(values), panel.totals.parent, space_of(panel.mapped)
+    if parent is not None:
+        codes = pd.factorize(parent)[0]
+        sums = (sums_within(values[None], codes)[0, codes] - values).clip(min=0)
+    if space is not None and len(panel.located) > 1:
+        others = panel.located[nearest(space, min(NEIGHBOURS, len(panel.located) - 1))[0]]
+        sums[panel.located] = sum(values[column] for column in others.T)
+    return sums
+
+
+def _bell(ages: np.ndarray, middle: float, spread: float) -> np.ndarray:
+    return np.exp(-0.5 * ((ages - middle) / spread) ** 2)
+
+
+def _over(above: np.ndarray, below: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:
+    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
