@@ -1,10 +1,10 @@
-"""Populations by age or grade: cohort progression, with the Modifiable Spatial Filter for small counts.
+"""Populations by age or grade: forecast, controlled, summed and drawn.
 
-    read_cohorts -> CohortPanel -> SpatialFilter.fit -> CohortFit -> CohortForecast -> control -> pyramids
+    read_cohorts -> CohortPanel -> Auto, SpatialFilter or Components .fit -> CohortForecast -> control -> indicators
 
 >>> from spatiodemog import cohorts
 >>> pupils = cohorts.simulate(100)
->>> cohorts.SpatialFilter(15).fit(pupils.until(2023)).forecast(2025)
+>>> cohorts.Auto().fit(pupils.until(2023)).forecast(2025)
 Cohort forecast: 100 areas, from 2023 to 2024, 2025
 """
 
@@ -14,15 +14,19 @@ from ..common.lazy import exports as _exports
 
 if TYPE_CHECKING:
     from ..io.readers.cohorts import read_cohorts as read_cohorts
+    from ..models.cohort_auto import Auto as Auto
     from ..viz.charts.cohorts import plot_filters as plot_filters
     from ..viz.charts.cohorts import plot_pyramid as plot_pyramid
     from ..viz.charts.cohorts import plot_sweep as plot_sweep
     from .model import SpatialFilter as SpatialFilter
     from .panel import CohortPanel as CohortPanel
+    from .quarters import GroupQuarters as GroupQuarters
     from .simulation import simulate as simulate
 
 _HOMES = {
+    "Auto": "models.cohort_auto",
     "CohortPanel": "cohorts.panel",
+    "GroupQuarters": "cohorts.quarters",
     "SpatialFilter": "cohorts.model",
     "plot_filters": "viz.charts.cohorts",
     "plot_pyramid": "viz.charts.cohorts",

@@ -12,7 +12,9 @@ from .panel import CohortPanel
 
 TREND, CONSTANT, CHILD_WOMAN = "trend", "constant", "child-woman"
 ENTRIES = (TREND, CONSTANT, CHILD_WOMAN)
-MOTHERS = (15, 45)
+MOTHERS, EARLY_YEARS = (15, 45), 5
+
+_PRIOR_CHILDREN = 5
 
 
 def choose_entry(data: CohortPanel, step: int, entry: str | None) -> str:
@@ -45,6 +47,23 @@ def women(counts: np.ndarray, data: CohortPanel) -> np.ndarray:
     female = [sex_key(sex) == FEMALE for sex in data.sexes]
     adults = (counts[..., female, :] if any(female) else counts).sum(axis=-2, keepdims=True)
     return adults.repeat(counts.shape[-2], axis=-2)
+
+
+def steadier_ratios(data: CohortPanel, shift: int) -> np.ndarray:
+    """Child-woman ratios for areas with too few children of one group to tell.
+
+    The study area's ratio is scaled by (children + 5) / (children expected + 5), over both sexes and five years of age.
+    """
+    ages, counts = data.age_groups, data.counts[-1]
+    groups = max(shift, EARLY_YEARS // ages.width)
+    children, adults = counts[..., :groups], mothers(counts, data, groups)
+    overall = children.sum(axis=0) / np.where(adults.any(axis=0), adults.sum(axis=0), np.inf)
+    band = ages.lower[:groups] // EARLY_YEARS
+    seen, expected = (
+        values.sum(axis=1, keepdims=True) @ (band[:, None] == band) + _PRIOR_CHILDREN
+        for values in (children, overall * adults)
+    )
+    return (overall * seen / expected)[..., :shift]
 
 
 def trend(data: CohortPanel, shift: int, years: list[float]) -> np.ndarray:

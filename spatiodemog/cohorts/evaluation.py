@@ -92,8 +92,6 @@ class Sweep:
         """Tables 1 to 6 by name, flat."""
         return {name: table.reset_index() for name, table in vars(self).items() if isinstance(table, pd.DataFrame)}
 
-    _tables = tables
-
 
 def threshold_text(threshold: float) -> str:
     return f"{threshold:,.12g}" if math.isfinite(threshold) else "study area"

@@ -16,7 +16,7 @@ from ..common.text_table import TextTable
 from ..forecasts.cells import cell_index
 from . import entry as entries
 from .evaluation import Sweep
-from .forecast import CohortForecast
+from .forecast import CohortForecast, flagged
 from .panel import CohortPanel
 from .pooling import pool
 from .steps import at_years, choose_step, feeders, pairs, years_and_steps
@@ -74,11 +74,18 @@ class CohortFit:
         top, bottom, areas, radius = (
             values.T.reshape(above.shape) for values in (pools.above, pools.below, pools.areas, pools.radius)
         )
+        self._support = size / (2 * periods)
         self._overall = _quotient(above.sum(axis=0), below.sum(axis=0), np.nan)
         top, bottom = np.where(self._intakes, 1, top), np.where(self._intakes, 1, bottom)
         areas, radius = np.where(self._intakes, 1, areas), np.where(self._intakes, 0, radius)
         self._local = bottom > 0
         self._ratios = _quotient(top, bottom, self._without_history())
+        if self.entry == entries.CHILD_WOMAN:
+            # Births in a single year are few, and the threshold is met by the mothers alone.
+            least = threshold if panel.age_groups.width < entries.EARLY_YEARS and math.isfinite(threshold) else 0
+            few = (self._local & (top <= least))[..., : self._shift]
+            young = self._ratios[..., : self._shift]
+            young[few] = entries.steadier_ratios(panel, self._shift)[few]
         self._areas, self._radius = np.where(self._local, areas, len(panel)), np.where(self._local, radius, np.nan)
         if space is None and math.isfinite(threshold) and (areas == 0).any():
             note("The areas have no geometry, so those below the threshold take the study area's ratios.")
@@ -106,6 +113,11 @@ class CohortFit:
         }
         return pd.DataFrame(columns, index=cell_index(self.panel.ids, self.panel.sexes, self.panel.ages[self._first :]))
 
+    @property
+    def support(self) -> pd.Series:
+        """For each of the `ratios`, the area's own mean count, which the threshold is compared with."""
+        return pd.Series(self._support.flatten(), self.ratios.index, name="support")
+
     def __repr__(self) -> str:
         return f"Cohort fit with M = {self.threshold:,.12g}: {len(self.panel):,} areas, launch {self.launch}"
 
@@ -122,7 +134,9 @@ class CohortFit:
         path = self._project(steps, entrants)
         if not np.isfinite(path).all():
             raise InputError("The cohort forecast grows without bound. Forecast less far, or raise the threshold.")
-        return CohortForecast(at_years(path, self.launch, self.step, years), years, self.panel, method="filter")
+        return flagged(
+            CohortForecast(at_years(path, self.launch, self.step, years), years, self.panel, method="filter")
+        )
 
     def summary(self) -> TextTable:
         """For each group, the study area's ratio, the spread of the areas' ratios, and how they were pooled."""

@@ -1,28 +1,33 @@
-"""A forecast by age, and the steps that adjust it."""
+"""A forecast by age, the steps that adjust it, and what can be read from it."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import parents_of, titled
-from ..common.ids import aligned
-from ..common.messages import InputError, counted, listing, note
+from ..areas.panel import WHOLE_AREA, parents_of, titled
+from ..common.messages import InputError, listing, note
 from ..common.text_table import TextTable
-from ..forecasts import adjust
 from ..forecasts.cells import Cells
 from ..forecasts.forecast import Forecast
+from ..forecasts.plausibility import flag_extremes
+from . import control, indicators, uncertainty
+from .bands import cover_of
+from .groups import sex_key
 from .panel import CohortPanel
 
 ROUNDED = "rounded"
 
+Level = Literal["id", "parent", "all"] | None
+
 
 class CohortForecast:
-    """What `CohortFit.forecast` returns. Each adjustment gives a new forecast and leaves this one as it is.
+    """What every method by age returns. Each adjustment gives a new forecast and leaves this one as it is.
 
     Attributes
     ----------
@@ -30,8 +35,12 @@ class CohortForecast:
         The years forecast.
     panel
         The data known at the launch.
+    method
+        ``auto``, ``filter`` or ``components``.
     adjustments
         The steps applied so far, in order.
+    counts
+        The array by year, area, sex and age. Read it, but do not change it.
 
     Examples
     --------
@@ -50,9 +59,15 @@ class CohortForecast:
         panel: CohortPanel,
         adjustments: tuple[str, ...] = (),
         method: str = "cohort",
+        uncertain_as: Forecast | None = None,
     ) -> None:
         self.counts, self.years, self.panel, self.adjustments = counts, tuple(years), panel, adjustments
-        self.method, self._keeps_parents = method, False
+        self.method, self._uncertain_as, self._keeps_parents = method, uncertain_as, False
+        self._totals: pd.DataFrame | None = None
+        self._margins: control.Margins | None = None
+        self._quarters: np.ndarray | None = None
+        self._launch_quarters: np.ndarray | None = None
+        self._sums: Forecast | None = None
 
     @property
     def launch(self) -> float:
@@ -66,62 +81,146 @@ class CohortForecast:
 
     @property
     def cells(self) -> Cells:
-        """The populations with their labels."""
+        """The `counts` with their labels."""
         return Cells(self.counts, self.years, self.panel.ids, self.panel.sexes, self.panel.ages)
 
     @property
     def totals(self) -> Forecast:
         """Each area's sum over ages and sexes, to score and map like any other forecast."""
-        return Forecast(self.cells.totals(), self.panel.totals, "cohort")
+        if self._sums is None:
+            sums, like = self.cells.totals(), self._uncertain_as
+            panel = self.panel.totals
+            self._sums = Forecast(sums, panel, "cohort") if like is None else like.recentred(sums, "cohort", panel)
+        return self._sums
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether `to_frame`, `sum_ages` and `totals` have 80% and 95% intervals."""
+        return self._uncertain_as is not None
 
     def __repr__(self) -> str:
         steps = f" ({', '.join(self.adjustments)})" if self.adjustments else ""
         return f"Cohort forecast{steps}: {len(self.panel):,} areas, from {self.launch} to {listing(self.years)}"
 
     def control(self, totals: Forecast | pd.DataFrame | pd.Series, by: Literal["id", "parent"] = "id") -> Self:
-        """Scale all ages and sexes by one factor, so that each area, or each parent, adds up to its total.
+        """Scale the forecast to totals of areas or of parents, or to a higher projection by age and sex.
 
-        `totals` is a forecast of the same areas, a frame with a column per year, or a Series for the last year.
-        Years between are interpolated. An area whose total is missing is left as it is, and an empty one that is
-        given people takes the study area's age structure; both with a warning. Later steps are not recomputed.
+        Plain totals scale all ages and sexes of an area by one factor. An area whose total is missing is left as it
+        is, and an empty one that is given people takes the study area's age structure; both with a warning.
+
+        After one call of each kind, in either order, both hold, by iterative proportional fitting. Years between
+        those given are interpolated. Group quarters keep their size, and later steps are not recomputed.
+
+        Parameters
+        ----------
+        totals
+            A forecast of the same areas, a frame with a column per year, or a Series for the last year. Or a long
+            table of ``year``, ``population``, and ``age``, ``sex`` or both; it is for the whole study area unless it
+            has a column ``parent``. Its ages may be grouped more finely or more coarsely than the forecast's.
+        by
+            Whether plain totals are those of areas or of parents.
         """
         if by not in ("id", "parent"):
             raise InputError(f"Totals are by 'id' or by 'parent', not by {by!r}.")
-        sums, history, years = self.cells.totals(), self.panel.totals.population, list(self.years)
-        step = f"controlled to {totals.method if isinstance(totals, Forecast) else 'given totals'}"
-        parent = parents_of(self.panel.totals)
-        keeps_parents = by == "parent" or any("controlled" in each for each in getattr(totals, "adjustments", ()))
-        if isinstance(totals, Forecast):
-            totals = aligned(totals.population, sums.index, "the totals", "the counts")
-            totals = totals if by == "id" else totals.groupby(parent).sum().mask(totals.isna().groupby(parent).any())
-        if by == "parent":
-            given = adjust.given_totals(totals, history.groupby(parent).sum(), years)
-            wanted = Cells.of(sums).scaled(given, parent).totals()
+        result = copy.copy(self)
+        if control.has_ages(totals):
+            step, result._margins = "controlled by age", control.Margins.of(totals, self.panel, list(self.years))
         else:
-            wanted = _area_totals(aligned(totals, sums.index, "the totals", "the counts"), history, sums)
-        shape = self.counts
-        if (empty := ((sums == 0) & (wanted > 0)).to_numpy().T).any():
-            if ((sums.sum() == 0) & (wanted.sum() > 0)).any():
-                raise InputError("Every area is forecast to be empty, so there is nothing to scale. Forecast less far.")
-            note(
-                f"The cohorts leave nobody in {counted(sums.index[empty.any(axis=0)])}, "
-                "so the total there is spread over ages as in the study area."
-            )
-            shape = np.where(empty[..., None, None], shape.sum(axis=1, keepdims=True), shape)
-        result = self._then(step, self.cells.holding(shape).scaled(wanted).values)
-        result._keeps_parents = keeps_parents
-        return result
+            step = f"controlled to {totals.method if isinstance(totals, Forecast) else 'given totals'}"
+            result._totals = control.area_totals(totals, by, self.panel, self.cells, self._quarters)
+            nested = isinstance(totals, Forecast) and any("controlled" in each for each in totals.adjustments)
+            result._keeps_parents = by == "parent" or nested or _whole_parents(result._totals, self.panel)
+        return result._then(step, control.controlled(self.cells, result._totals, result._margins, self._quarters))
 
     def round(self) -> Self:
-        """Round to whole people so that each area keeps its total, and each parent any that it was controlled to."""
-        groups = parents_of(self.panel.totals) if self._keeps_parents else None
-        return self._then(ROUNDED, self.cells.rounded(groups).values)
+        """Round to whole people, keeping each area's total and every control total. Do this last.
+
+        A sum that is not whole goes to one of the two whole numbers beside it.
+        """
+        parent = parents_of(self.panel.totals) if self._keeps_parents else None
+        return self._then(ROUNDED, control.rounded(self.cells, parent, self._margins))
+
+    def with_quarters(self, quarters: np.ndarray, panel: CohortPanel) -> Self:
+        """This forecast of households plus group quarters, as a forecast of `panel`. `GroupQuarters` calls it."""
+        result = self._then("group quarters held apart", self.counts + quarters)
+        result._quarters, result._launch_quarters = quarters, panel.counts[-1:] - self.panel.counts[-1:]
+        result.panel = panel
+        return result
+
+    def sum_ages(self, ages: str, by: Level = None, sex: str | None = None) -> pd.DataFrame:
+        """The people of a range of ages, at the launch and in each year, with intervals if the forecast has them.
+
+        Parameters
+        ----------
+        ages
+            Such as ``"65+"``, ``"5-17"``, ``"K:5"`` or ``"all"``. A group that the range cuts is split evenly, with
+            a warning.
+        by
+            The rows are areas by default; or ``"parent"``; or ``"all"`` for the study area.
+        sex
+            One of the sexes. Both by default.
+        """
+        groups, cover = self.panel.age_groups, cover_of(ages, self.panel.age_groups)
+        if (cut := (cover > 0) & (cover < 1)).any():
+            note(f"The sum {ages} takes part of {listing(np.array(groups.titles)[cut])}, as if evenly spread in it.")
+        chosen = [sex is None or sex_key(sex) == sex_key(each) for each in self.panel.sexes or [""]]
+        if not any(chosen):
+            raise InputError(f"There is no sex {sex!r}. Choose from: {listing(self.panel.sexes) or 'none'}.")
+        cells, weights = self._since_launch(by), np.outer(chosen, cover)
+        columns = {"population": np.tensordot(cells.values, weights, 2)}
+        if self.has_intervals:
+            bounds = self._errors(by, cells.values[1:]).of_sum(weights)
+            columns |= {
+                name: np.vstack([columns["population"][:1], self._outward(name, each)]) for name, each in bounds.items()
+            }
+        return _by_area_and_year(cells, columns)
+
+    def indicators(self, by: Level = None) -> pd.DataFrame:
+        """The age structure in brief, at the launch and in each year, by area, ``"parent"`` or ``"all"``.
+
+        ``median_age`` is interpolated within its group. ``share_under15`` and ``share_65plus`` are percentages.
+        ``child_dependency``, ``old_age_dependency`` and ``total_dependency`` are those two and their sum per 100
+        people aged 15 to 64.
+        """
+        cells = self._since_launch(by)
+        return _by_area_and_year(cells, indicators.indicators(cells.values.sum(axis=2), self.panel.age_groups))
+
+    def households(self, rates: pd.DataFrame, by: Level = None) -> pd.DataFrame:
+        """Households = Σ headship rate × people outside group quarters, at the launch and in each year.
+
+        `rates` is a long table of ``age`` and ``rate``, a part of 1, and perhaps ``id`` or ``parent``, ``year`` and
+        ``sex``. Ages that it leaves out head no household. Rates are interpolated between years, and level beyond.
+        """
+        cells = self._since_launch(None)
+        people = cells.values
+        if self._quarters is not None and self._launch_quarters is not None:
+            people = (people - np.concatenate([self._launch_quarters, self._quarters])).clip(min=0)
+        heads = indicators.households(people, list(cells.years), self.panel, rates)
+        both = Cells(np.stack([heads, people.sum(axis=(2, 3))], axis=2), cells.years, cells.areas)
+        both = both if (groups := self._groups(by)) is None else both.sum_by(groups)
+        heads, members = both.values[..., 0], both.values[..., 1]
+        size = members / np.where(heads > 0, heads, np.nan)
+        return _by_area_and_year(both, {"households": heads, "household_population": members, "mean_size": size})
+
+    def bounds(self, by_sex: bool = True) -> dict[str, np.ndarray]:
+        """``lower80``, ``upper80``, ``lower95`` and ``upper95`` as arrays like `counts`; none without intervals."""
+        if not self.has_intervals:
+            return {}
+        errors = self._errors(None, self.counts if by_sex else self.counts.sum(axis=2, keepdims=True))
+        return {name: self._outward(name, each) for name, each in errors.of_cells().items()}
 
     def to_frame(self) -> pd.DataFrame:
-        """The columns ``id``, ``year``, ``sex`` (if given), ``age`` and ``population``."""
-        return self.cells.holding(
-            self.counts.astype(int) if self.adjustments[-1:] == (ROUNDED,) else self.counts
-        ).long()
+        """The columns ``id``, ``year``, ``sex`` (if given), ``age`` and ``population``.
+
+        Then ``group_quarters``, the part of the population that is in them, and ``lower80`` to ``upper95``, if known.
+        """
+        columns = {"population": self.counts}
+        if self._quarters is not None:
+            columns["group_quarters"] = np.minimum(self._quarters, self.counts)
+        columns |= self.bounds()
+        if self._is_whole:
+            columns = {name: values.round().astype(int) for name, values in columns.items()}
+        return self.cells.holding(columns.pop("population")).long("population", **columns)
 
     def summary(self) -> TextTable:
         """The study area's population by age, at the launch and in each year (the first four and last four)."""
@@ -138,20 +237,52 @@ class CohortForecast:
         notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}."]
         return TextTable(titled(self.panel.totals, f"cohort forecast by {ages.noun}"), header, sections, notes)
 
+    @property
+    def _is_whole(self) -> bool:
+        return self.adjustments[-1:] == (ROUNDED,)
+
+    def _outward(self, name: str, bound: np.ndarray) -> np.ndarray:
+        return (np.floor if "lower" in name else np.ceil)(bound) if self._is_whole else bound
+
+    def _groups(self, by: Level) -> pd.Series | None:
+        if by not in (None, "id", "parent", "all"):
+            raise InputError(f"Sums are by 'id', 'parent' or 'all', not by {by!r}.")
+        if by in (None, "id"):
+            return None
+        return (parents_of(self.panel.totals) if by == "parent" else pd.Series(WHOLE_AREA, self.panel.ids)).rename(
+            "parent"
+        )
+
+    def _since_launch(self, by: Level) -> Cells:
+        parts = [self.cells.holding(self.panel.counts[-1:]), self.cells]
+        if (groups := self._groups(by)) is not None:
+            parts = [part.sum_by(groups) for part in parts]
+        return replace(
+            parts[1], values=np.concatenate([part.values for part in parts]), years=(self.launch, *self.years)
+        )
+
+    def _errors(self, by: Level, counts: np.ndarray) -> uncertainty.Errors:
+        return uncertainty.Errors.of(counts, self.totals, self.panel.age_groups, self._groups(by))
+
     def _then(self, step: str, counts: np.ndarray) -> Self:
         result = copy.copy(self)
-        result.counts, result.adjustments = counts, (*self.adjustments, step)
+        result.counts, result.adjustments, result._sums = counts, (*self.adjustments, step), None
         return result
 
 
-def _area_totals(totals: pd.Series | pd.DataFrame, history: pd.DataFrame, sums: pd.DataFrame) -> pd.DataFrame:
-    """The totals for the years of `sums`, which stand where an area has none."""
-    values = pd.DataFrame(totals).apply(pd.to_numeric, errors="coerce")
-    if (negative := (values < 0).any(axis=1)).any():
-        raise InputError(f"The totals of {counted(values.index[negative])} are negative. Correct them.")
-    known = values.notna().all(axis=1)
-    if not known.any():
-        raise InputError("No area has a total for every year. Fill them in, or control to another method.")
-    if not known.all():
-        note(f"There is no total for {counted(values.index[~known])}, so the cohort forecast stands there.")
-    return adjust.given_totals(totals[known], history[known], list(sums.columns)).reindex(sums.index).fillna(sums)
+def flagged(forecast: CohortForecast) -> CohortForecast:
+    """The forecast, with a warning if an area grows or declines far beyond anything in the panel's past."""
+    totals = forecast.panel.totals
+    flag_extremes(forecast.cells.totals(), totals.population, "cohort", totals.names)
+    return forecast
+
+
+def _whole_parents(totals: pd.DataFrame, panel: CohortPanel) -> bool:
+    """Whether the areas' totals add up to whole numbers in every parent, as those of a controlled forecast do."""
+    sums = totals.groupby(parents_of(panel.totals)).sum()
+    return bool(((sums - sums.round()).abs() < 1e-4).all(axis=None))
+
+
+def _by_area_and_year(cells: Cells, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([cells.areas, cells.years], names=[cells.areas.name, "year"])
+    return pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, index)

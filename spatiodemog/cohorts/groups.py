@@ -10,16 +10,12 @@ from statistics import mode
 
 import numpy as np
 
-from ..common.ages import span
+from ..common.ages import is_total, sex_of, span
 from ..common.ids import as_text
 from ..common.messages import InputError, listing, note
 
 FEMALE, MALE = "female", "male"
 
-_SEXES = dict.fromkeys(("f", "females", "woman", "women", "girl", "girls"), FEMALE) | dict.fromkeys(
-    ("m", "males", "man", "men", "boy", "boys"), MALE
-)
-_SUMS = ("t", "total", "all", "both", "both sexes", "persons")
 _OLD_AGE = 65
 
 
@@ -78,14 +74,13 @@ def sex_key(label: str) -> str:
     >>> sex_key("F."), sex_key("Women"), sex_key("2")
     ('female', 'female', '2')
     """
-    plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-    return _SEXES.get(plain, plain)
+    return sex_of(label) or unicodedata.normalize("NFKC", label).casefold().rstrip(".")
 
 
 def read_sexes(labels: Sequence[str]) -> tuple[tuple[str, ...], np.ndarray]:
     """The sexes, each in one of the user's spellings, and the position of every label among them."""
     spelled = {sex_key(label): label for label in sorted(labels)}
-    if len(spelled) > 1 and (sums := [spelled[key] for key in spelled if key in _SUMS]):
+    if len(spelled) > 1 and (sums := [spelled[key] for key in spelled if is_total(key)]):
         raise InputError(f"The sex {sums[0]!r} looks like a sum of the others. Delete its rows.")
     keys = sorted(spelled)
     if len(keys) > 2:

@@ -57,7 +57,7 @@ def between(first: np.ndarray, last: np.ndarray, span: float, elapsed: float, ag
         return within
     younger, older = places - part * groups, places + (1 - part) * groups
     before, after = _at(first, younger), _at(last, older)
-    reach = max(1, 5 // ages.width)
+    reach = 2 * round(groups / 2) + 1
     moved, stayed = (
         uniform_filter1d((change**2).sum(axis=1, keepdims=True), reach, axis=-1).clip(min=0) + 1e-9
         for change in (after - before, last - first)

@@ -18,8 +18,12 @@ from . import cells
 from .groups import Ages, age_key, read_ages, read_sexes
 
 
+class _OneDate(Panel):
+    FEWEST_YEARS = 1
+
+
 class CohortPanel:
-    """Counts by age group or grade, and perhaps sex, for a fixed set of areas at two or more dates.
+    """Counts by age group or grade, and perhaps sex, for a fixed set of areas at one or more dates.
 
     Most users call `read_cohorts`. An absent row is zero, with a warning. The order of rows never matters.
 
@@ -171,7 +175,7 @@ class CohortPanel:
 
     def until(self, year: float) -> CohortPanel:
         """The panel as it was known in `year`: later counts are gone, and so are groups first recorded later."""
-        return self.subset(years=years_until(self.years, year))
+        return self.subset(years=years_until(self.years, year, min(2, len(self.years))))
 
     def subset(
         self,
@@ -215,10 +219,12 @@ class CohortPanel:
             )
         sums, shapes = pd.DataFrame(self.counts.sum(axis=(2, 3)).T, index=ids, columns=years), self._geometry
         located = np.zeros(len(ids), dtype=bool) if shapes is None else has_location(shapes)
-        self._totals = Panel(sums, geometry=shapes if located.all() else None, ages=self._by_age(ids, years), **about)
+        kind = _OneDate if len(years) == 1 else Panel
+        self._totals = kind(sums, geometry=shapes if located.all() else None, ages=self._by_age(ids, years), **about)
         self.mapped = self._totals
         if shapes is not None and located.any() and not located.all():
-            self.mapped = Panel(sums[located], geometry=shapes[located], label=about["label"])
+            names = None if self._totals.names is None else self._totals.names[located]
+            self.mapped = kind(sums[located], geometry=shapes[located], names=names, label=about["label"])
         self.located = np.flatnonzero(located)
 
     def _by_age(self, ids: pd.Index, years: Sequence[float]) -> pd.DataFrame | None:
@@ -242,10 +248,6 @@ class CohortPanel:
                 f"There is no location for {counted(self.ids.delete(self.located))}. "
                 "They have no neighbours to pool with, and are left off the maps."
             )
-
-    _counts = property(lambda self: self.counts)
-    _ages = property(lambda self: self.age_groups)
-    _mapped = property(lambda self: self.mapped)
 
 
 def by_age(panel: object) -> CohortPanel:

@@ -6,12 +6,12 @@ The constants are round figures, chosen on Japan, Upper Austria, Berlin, Brazil,
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from ..areas.panel import space_of
-from ..forecasts.cells import sums_within
 from ..weights.distance import nearest
 from . import entry as entries
 from .history import between, even_history
@@ -29,8 +29,32 @@ BOOM = 0.01
 TURNOVER = 0.06
 """The yearly part of those aged 25 who are replaced by others, so that an odd cohort's size does not last."""
 
+LONGER_LIVES = 0.01
+"""The yearly fall in the study area's losses from age 65 on."""
+
 _MOTHERS, _YOUNG_ADULTS = (28, 7), (25, 6)
 _SURE, _SURPRISING = 20, 5
+
+
+class Pools:
+    """With whom each area shares its counts: its nearest others, or without a location the study area.
+
+    `areas` is their number, the area included, and `radius` the metres to the furthest, missing for the study area.
+    """
+
+    def __init__(self, panel: CohortPanel) -> None:
+        self.areas, self.radius = np.full(len(panel), len(panel)), np.full(len(panel), np.nan)
+        self._located, self._others = panel.located, np.empty((len(panel.located), 0), dtype=int)
+        if (space := space_of(panel.mapped)) is not None and len(panel.located) > 1:
+            others, lengths = nearest(space, min(NEIGHBOURS, len(panel.located) - 1))
+            self._others = panel.located[others]
+            self.areas[panel.located], self.radius[panel.located] = others.shape[1] + 1, lengths[:, -1]
+
+    def around(self, values: np.ndarray) -> np.ndarray:
+        """For each area, the sum over its nearest others."""
+        sums = np.zeros_like(values)
+        sums[self._located] = sum(values[column] for column in self._others.T)
+        return sums
 
 
 class ShrunkRatios:
@@ -48,6 +72,8 @@ class ShrunkRatios:
         Those who reach a group over those who fed it a step before; for the youngest, children per woman.
     trust
         The weight of the area's own counts in each ratio, from 0 to 1.
+    arrivals
+        The people that a growing cohort gains in a step.
     """
 
     def __init__(self, panel: CohortPanel, step: int | None = None) -> None:
@@ -66,7 +92,9 @@ class ShrunkRatios:
 
         above, below = reached.sum(axis=1), fed.sum(axis=1)
         lately, weights = self._weights(SHORT_HALF_LIFE), self._weights(HALF_LIFE if ages.noun == "age" else 1)
-        self.overall = _over(np.tensordot(lately, above, 1), np.tensordot(lately, below, 1), np.arange(len(ages)) >= shift)
+        self.overall = _over(
+            np.tensordot(lately, above, 1), np.tensordot(lately, below, 1), np.arange(len(ages)) >= shift
+        )
         # Each period is measured against the study area's ratios of its own time, which have since changed.
         seen, expected = (np.tensordot(weights, each, 1) for each in (reached, fed * _over(above, below, 0)[:, None]))
         periods = np.tensordot(weights, known, 1)
@@ -74,8 +102,10 @@ class ShrunkRatios:
         for counts in (seen, expected):
             counts[..., :shift] = counts[..., :shift].sum(axis=(1, 2), keepdims=True)
 
-        around = (_around(seen, panel) + PRIOR) / (_around(expected, panel) + PRIOR)
-        self.trust = _trust(seen, expected * around)
+        self.pools = Pools(panel)
+        usual = _ordinary(seen, expected)
+        around = (self.pools.around(usual * seen) + PRIOR) / (self.pools.around(usual * expected) + PRIOR)
+        self.trust = 1 - _ordinary(seen, around * expected) * PRIOR / ((seen + around * expected) / 2 + PRIOR)
         likely = self.trust * seen + (1 - self.trust) * around * expected
         self._relative = np.where(expected > 0, _over(likely, expected, 1), around)
         self._relative[..., :shift] **= FERTILITY_KEPT
@@ -83,10 +113,10 @@ class ShrunkRatios:
         if ages.noun == "age":
             self.ratios[..., shift:] *= self._calm()[:, None, None]
         # Where nobody fed a group, all who are seen in it came from outside.
-        self._arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, _over(likely, periods, 0))
+        self.arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, _over(likely, periods, 0))
         # An area that has since emptied, such as a school that closed, draws fewer.
         sizes = history.sum(axis=(2, 3))
-        self._arrivals *= _over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
+        self.arrivals *= _over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
         self._entrants = self._steady_entrants(history)
 
     def project(self, steps: Sequence[float], entrants: pd.DataFrame | None = None) -> np.ndarray:
@@ -97,15 +127,17 @@ class ShrunkRatios:
         panel, shift, ages = self.panel, self.shift, self.panel.age_groups
         given = None if entrants is None else entries.given(entrants, panel, shift, list(steps))
         staying, usual = self.ratios[..., shift:].clip(max=1), self._usual[..., shift:]
+        dying = np.where(ages.lower >= 65, self.overall.clip(1e-3, 1), 1)[:, shift:]
         halfway = ages.lower[shift:] + (ages.width - self.step) / 2
         replaced = -np.expm1(-TURNOVER * self.step * _bell(halfway, *_YOUNG_ADULTS)) * ages.whole_life
         path = panel.counts[-1:].repeat(len(steps) + 1, axis=0)
-        for number, (now, then) in enumerate(zip(path, path[1:], strict=False)):
+        for number, (now, then) in enumerate(pairwise(path)):
             feeding = feeders(now, ages, shift)
             typical = usual * _over(feeding.sum(axis=0), usual.sum(axis=0), 0)
             typical *= _over(feeding.sum(axis=(1, 2)), typical.sum(axis=(1, 2)), 0)[:, None, None]
             feeding += replaced * (typical - feeding) * typical.any(axis=(1, 2), keepdims=True)
-            then[..., shift:] = staying * feeding + self._arrivals[..., shift:]
+            longer = dying ** np.expm1(-LONGER_LIVES * self.step * (number + 1))
+            then[..., shift:] = (staying * longer).clip(max=1) * feeding + self.arrivals[..., shift:]
             born = self.entry == entries.CHILD_WOMAN
             then[..., :shift] = self.ratios[..., :shift] * self._parents_of(then) if born else self._entrants
             if given is not None:
@@ -132,8 +164,10 @@ class ShrunkRatios:
 
     def _calm(self) -> np.ndarray:
         """For each area, the factor that takes the edge off a boom."""
-        usual = (feeders(self.panel.counts[-1], self.panel.age_groups, self.shift) * self.overall[:, self.shift :])
-        gain = np.log(_over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12)
+        usual = feeders(self.panel.counts[-1], self.panel.age_groups, self.shift) * self.overall[:, self.shift :]
+        gain = np.log(
+            _over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12
+        )
         lead, scale = (gain - np.median(gain)).clip(min=0), BOOM * self.step
         return np.exp(scale * np.arcsinh(lead / scale) - lead)
 
@@ -145,23 +179,13 @@ class ShrunkRatios:
         return mean + mean**2 / (mean**2 + _SURE) * (youngest[0] - mean)
 
 
-def _trust(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """n / (n + 100), or more where neither chance nor a passing trend explains the gap: a college, a school's intake."""
-    both = seen + expected
-    surprise = _over((seen - expected) ** 4, both**3, 0)  # the squared z-score, times the squared relative gap
-    return 1 - PRIOR / (both / 2 + PRIOR) / (1 + (surprise / _SURPRISING) ** 2)
+def _ordinary(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """Near 1, but near 0 where neither chance nor a passing trend explains the gap: at a college, or a school's intake.
 
-
-def _around(values: np.ndarray, panel: CohortPanel) -> np.ndarray:
-    """Sums over each area's nearest others; without a location, over the others of its parent, if it has one."""
-    sums, parent, space = np.zeros_like(values), panel.totals.parent, space_of(panel.mapped)
-    if parent is not None:
-        codes = pd.factorize(parent)[0]
-        sums = (sums_within(values[None], codes)[0, codes] - values).clip(min=0)
-    if space is not None and len(panel.located) > 1:
-        others = panel.located[nearest(space, min(NEIGHBOURS, len(panel.located) - 1))[0]]
-        sums[panel.located] = sum(values[column] for column in others.T)
-    return sums
+    Such a count neither borrows from its neighbours nor lends to them.
+    """
+    surprise = _over((seen - expected) ** 4, (seen + expected) ** 3, 0)  # the z-score times the relative gap, squared
+    return 1 / (1 + (surprise / _SURPRISING) ** 2)
 
 
 def _bell(ages: np.ndarray, middle: float, spread: float) -> np.ndarray:

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from spatiodemog import cohorts
+from spatiodemog.common.messages import quietly
 
 
 @pytest.fixture(scope="session")
@@ -33,3 +34,9 @@ def cohorts_of():
         return cohorts.CohortPanel(table, **others)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def florida(real_data):
+    with quietly():
+        return cohorts.read_cohorts(real_data / "florida_ages/areas.parquet", real_data / "florida_ages/population.csv")

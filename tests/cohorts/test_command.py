@@ -86,6 +86,7 @@ def test_a_mistake_gives_one_message_and_writes_nothing(run, files, options, mes
 def test_florida_as_it_is(run, real_data):
     folder = real_data / "florida_ages"
     options = ["--table", folder / "population.csv", "--to", 2010, "--launch", 2005, "--no-plots"]
+    options += ["--method", "filter"]
     assert run("cohort", folder / "areas.parquet", *options).status == 0
     counts = pd.read_csv(folder / "population.csv").query("fips == 12086 and sex == 'male'").set_index(["year", "age"])
     old = counts["population"].unstack()[[80, 85]]
