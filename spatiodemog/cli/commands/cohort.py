@@ -1,43 +1,46 @@
-"""The options of ``cohort``. A field's docstring is its help text."""
+"""The ``cohort`` command. A field's docstring is its help text."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Group, Parameter
 
+from ...common.messages import InputError, listing
+from ..ages import AGE_TABLE, AgeTable, load_by_age, load_cohorts
 from ..app import app
 from ..options import OUTPUT, AgeReading, Output
 
-_READING = AgeReading()
+if TYPE_CHECKING:
+    from ...cohorts.fit import CohortFit
+    from ...cohorts.forecast import CohortForecast
+    from ...cohorts.panel import CohortPanel
 
 
-@Parameter(name="*", group=Group("The table of ages or grades", sort_key=1))
+@Parameter(name="*", group=Group("The spatial filter, which any of these options chooses", sort_key=1.2))
 @dataclass(frozen=True, kw_only=True)
-class AgeTable:
-    year_column: str | None = None
-    """The column of years, if it is not called year."""
-    age_column: str | None = None
-    """The column of ages or grades, if it is not called age or grade."""
-    sex_column: str | None = None
-    """The column of sexes, if it is not called sex."""
-    count_column: str | None = None
-    """The column of counts, if it is not called population, count or enrolment."""
-    records: bool = False
-    """Each row is one person, to be placed in an area by lon and lat, a point, or an id."""
-    ages: str | None = None
-    """The groups to use, youngest first: K,1,2 or K:5. All by default."""
-    last_group: Literal["open", "closed"] | None = None
-    """Whether the last group holds everyone older, where its label does not say."""
-    age_width: int | None = None
-    """Gather ages into groups of this many years."""
-    oldest: int | None = None
-    """Gather ages from this one up into an open group."""
+class Filter:
+    threshold: str | None = None
+    """M: pool the nearest areas until their counts average this; 15 by default. 0 pools nothing; auto chooses."""
+    max_distance: str | None = None
+    """How far to pool, such as 1mi or 2km; beyond it the study area serves. No limit by default."""
+    entry: str | None = None
+    """The youngest group: trend, constant or child-woman. By default child-woman if the ages allow, else trend."""
+    intakes: bool = False
+    """For schools: hold a grade at its launch count where it is mostly recruited from outside."""
+    sweep: bool = False
+    """Test a range of thresholds on past years, and write the errors."""
+    candidates: str | None = None
+    """The thresholds to test, such as 0,15,30,inf."""
+    entrants: Path | None = None
+    """A table (id, year, population) of your own figures for the youngest group. Also for --method auto."""
+    step: int | None = None
+    """The years in one step. By default the shortest that the dates and groups allow. Also for --method auto."""
 
 
-_AGE_TABLE = AgeTable()
+_FILTER, _READING = Filter(), AgeReading()
 
 
 @app.command
@@ -46,21 +49,18 @@ def cohort(
     /,
     *,
     to: float,
-    threshold: str = "15",
-    max_distance: str | None = None,
-    entry: str | None = None,
-    entrants: Path | None = None,
-    intakes: bool = False,
-    step: int | None = None,
-    control: str | None = None,
+    method: Literal["auto", "filter"] | None = None,
+    control: list[str] | None = None,
     round: bool = False,
-    sweep: bool = False,
-    candidates: str | None = None,
-    ages: AgeTable = _AGE_TABLE,
+    sum_ages: str | None = None,
+    headship: Path | None = None,
+    no_intervals: bool = False,
+    filter: Filter = _FILTER,
+    ages: AgeTable = AGE_TABLE,
     reading: AgeReading = _READING,
     output: Output = OUTPUT,
 ) -> None:
-    """Forecast by age or grade, pooling small areas with their neighbours.
+    """Forecast by age or grade, and by sex.
 
     --table is a long table of id, year, age or grade, population and perhaps sex.
 
@@ -68,30 +68,111 @@ def cohort(
     ----------
     to
         The last year to forecast.
-    threshold
-        M: pool the nearest areas until their counts average this. 0 pools nothing; auto chooses by backtest.
-    max_distance
-        How far to pool, such as 1mi or 2km; beyond it the study area serves. No limit by default.
-    entry
-        The youngest group: trend, constant or child-woman. By default child-woman if the ages allow, else trend.
-    entrants
-        A table (id, year, population) of your own figures for the youngest group.
-    intakes
-        For schools: hold a grade at its launch count where it is mostly recruited from outside.
-    step
-        The years in one step. By default the shortest that the dates and age groups allow.
+    method
+        auto, unless an option of another method is given.
     control
-        Scale to total forecasts: a method such as model1, a forecast.csv, or a table of parent totals.
+        Scale to a method such as model1, a forecast.csv, parents' totals, or a higher projection by age and sex.
+        Give it twice for both totals and ages.
     round
-        Round to whole people, keeping each area's total.
-    sweep
-        Test a range of thresholds on past years, and write the errors.
-    candidates
-        The thresholds to test, such as 0,15,30,inf.
+        Round to whole people, keeping each area's total and every control total.
+    sum_ages
+        The ranges to add up, such as "5-17,85+" or K:5. By default 0-14, 15-64 and 65+.
+    headship
+        Forecast households too, from a table of age, rate, and any of sex, year, and id or parent.
+    no_intervals
+        Leave out the intervals that auto gives.
     """
-    from ..jobs import cohort as job
+    from ...cohorts.quarters import Quarters
+    from ...io.readers.cohort_tables import read_entrants
+    from ...models.cohort_auto import Auto
+    from ..inputs import items
+    from ..results import writing
+    from ..sections import ages as sections
 
-    model = job.SpatialFilter(
-        job.threshold_of(threshold), max_distance=max_distance, entry=entry, step=step, intakes=intakes
+    method = _method(method, filter)
+    panel = households = load_cohorts(input, ages, reading)
+    text = {"encoding": reading.encoding, "decimal": reading.decimal}
+    entrants = None if filter.entrants is None else read_entrants(filter.entrants, reading.id, **text)
+    rates = None if headship is None else load_by_age(headship, "rate", panel, reading)
+    quarters = None
+    if ages.group_quarters is not None:
+        table = load_by_age(ages.group_quarters, "population", panel, reading)
+        quarters = Quarters(table, panel, planned=reading.launch is None)
+        households = quarters.households
+
+    fit: sections.Fit
+    if method == "auto":
+        fit = Auto(step=filter.step, hold_excess_men=quarters is None).fit(households)
+        result = fit.forecast(to, entrants, intervals=not no_intervals)
+    else:
+        fit = _filtered(households, filter)
+        result = fit.forecast(to, entrants)
+    result = _controlled(result if quarters is None else quarters.added_to(result), control or [], reading)
+    result = result.round() if round else result
+
+    with writing(output, panel.totals, f"forecast by {panel.age_groups.noun} to {result.years[-1]}") as results:
+        sections.write_input(results, panel)
+        results.csv("forecast", result.to_frame())
+        sections.write_forecast(results, result, items(sum_ages), rates)
+        sections.write_fit(results, fit, given_entrants=entrants is not None)
+
+
+def _method(named: Literal["auto", "filter"] | None, filter: Filter) -> Literal["auto", "filter"]:
+    method = named or ("auto" if filter == _FILTER else "filter")
+    unused = {"auto": replace(filter, entrants=None, step=None), "filter": _FILTER}[method]
+    if names := [name for name, value in asdict(unused).items() if value is not None and value is not False]:
+        flags = listing(f"--{name.replace('_', '-')}" for name in names)
+        raise InputError(f"--method {method} has no use for {flags}. Leave out one or the other.")
+    return method
+
+
+def _filtered(panel: CohortPanel, filter: Filter) -> CohortFit:
+    from ...cohorts.model import SpatialFilter, swept
+
+    text = (filter.threshold or "15").strip().lower()
+    model = SpatialFilter(
+        "auto" if text == "auto" else _number(text, "--threshold", "15, or auto"),
+        max_distance=filter.max_distance,
+        entry=filter.entry,
+        step=filter.step,
+        intakes=filter.intakes,
     )
-    job.run(input, to, model, job.Extras(entrants, control, round, sweep, candidates), ages, reading, output)
+    if filter.candidates is not None:
+        return swept(model, panel, [_number(each, "--candidates", "0,15,30") for each in filter.candidates.split(",")])
+    return swept(model, panel) if filter.sweep else model.fit(panel)
+
+
+def _number(text: str, option: str, example: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"Cannot read {text!r} in {option}. Write it like {example}.") from None
+
+
+def _controlled(result: CohortForecast, controls: list[str], reading: AgeReading) -> CohortForecast:
+    """Text with a file ending names a table, and any other a method. Totals come first, and then ages."""
+    from ...cohorts.control import has_ages
+    from ...common.messages import about
+    from ...io.readers.cohort_tables import read_control
+    from ...models.methods import model_named
+
+    panel, steps = result.panel.totals, []
+    parent = None if panel.parent is None else str(panel.parent.name)
+    for text in controls:
+        if Path(text).suffix:
+            steps.append(
+                (text, *read_control(text, reading.id, parent, encoding=reading.encoding, decimal=reading.decimal))
+            )
+            continue
+        model = model_named(text)
+        try:
+            steps.append((text, model.fit(panel).forecast(result.years), "id"))
+        except InputError as error:
+            partly = " The method is given geometry only if every area has a location."
+            raise InputError(f"--control {text}: {error}{partly * (result.panel.mapped is not panel)}") from None
+    if len({(has_ages(totals), by == "id" or has_ages(totals)) for _, totals, by in steps}) < len(steps):
+        raise InputError("Two --control options are of one kind. Give one each for areas, for parents and by age.")
+    for text, totals, by in sorted(steps, key=lambda step: (has_ages(step[1]), step[2])):
+        with about(text):
+            result = result.control(totals, by)
+    return result

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...areas.panel import titled, with_names
 from ...cohorts.evaluation import PAPER_THRESHOLDS, Sweep, threshold_text
-from ...cohorts.fit import CohortFit
+from ...cohorts.fit import STUDY_AREA, CohortFit
 from ...cohorts.forecast import CohortForecast
 from ...cohorts.groups import FEMALE, sex_key
 from ...cohorts.panel import CohortPanel
@@ -29,23 +29,31 @@ _MOST_PYRAMIDS = 12
 
 
 def plot_filters(fit: CohortFit, age: object = None, sex: str | None = None) -> Figure:
-    """Map the number of areas in each area's filter: its median over the ratios, or for one `age` or `sex`."""
-    panel, sizes = fit.panel, np.where(fit._local, fit._areas, np.inf)
-    chosen = []
-    if age is not None:
-        group = panel.age_groups.places([age])[0]
-        if group < fit._first:
-            raise InputError(f"No ratio leads into {age}. Choose from {listing(panel.ages[fit._first :], 30)}.")
-        sizes, chosen = (
-            sizes[..., [group - fit._first]],
-            [f"into {panel.age_groups.noun} {panel.age_groups.titles[group]}"],
+    """Map the number of areas in each area's filter: its median over the ratios, or for one `age` or `sex`.
+
+    Where the median is one everywhere, the map shows each area's largest filter. Where no area pools at all, it shows
+    the threshold at which each would begin to.
+    """
+    if not isinstance(fit, CohortFit):
+        raise InputError(
+            "Only a fit of SpatialFilter has filters to map. In other methods each area has ten neighbours."
         )
+    panel, ratios, chosen = fit.panel, fit.ratios.assign(support=fit.support).reset_index(), []
+    if age is not None:
+        ages, group = panel.age_groups, panel.age_groups.places([age])[0]
+        if not (rows := ratios["age"] == panel.ages[group]).any():
+            raise InputError(f"No ratio leads into {age}. Choose from {listing(ratios['age'].unique(), 30)}.")
+        ratios, chosen = ratios[rows], [f"into {ages.noun} {ages.titles[group]}"]
     if sex is not None:
-        if not any(same := [sex_key(label) == sex_key(sex) for label in panel.sexes]):
+        if not (same := [label for label in panel.sexes if sex_key(label) == sex_key(sex)]):
             raise InputError(f"There is no sex {sex!r}. Choose from: {listing(panel.sexes) or 'none'}.")
-        sizes, chosen = sizes[:, same], [*chosen, sex]
-    sizes = sizes.reshape(len(panel), -1)
-    middle = pd.Series(np.sort(sizes)[:, sizes.shape[1] // 2], panel.ids)[panel.mapped.ids]
+        ratios, chosen = ratios[ratios["sex"] == same[0]], [*chosen, sex]
+    sizes = np.sort(np.where(ratios["pooled"] == STUDY_AREA, np.inf, ratios["areas"]).reshape(len(panel), -1))
+    canvas, number = Canvas(panel.mapped, f"filter sizes with M = {fit.threshold:,.12g}"), sizes.shape[1]
+    if (sizes == 1).all():
+        return _plot_support(canvas, ratios.groupby("id")["support"].min()[panel.mapped.ids])
+    which, place = ("median", number // 2) if (sizes[:, number // 2] > 1).any() else ("largest", -1)
+    middle = pd.Series(sizes[:, place], panel.ids)[panel.mapped.ids]
     pooled = middle[(middle > 1) & np.isfinite(middle)]
     tops = [1, *np.unique(np.ceil(pooled.quantile([0.2, 0.4, 0.6, 0.8, 1]).dropna())).astype(int).tolist()]
     labels = [f"{low + 1:,}" + f"–{top:,}" * (top > low + 1) for low, top in pairwise(tops)]
@@ -53,8 +61,7 @@ def plot_filters(fit: CohortFit, age: object = None, sex: str | None = None) -> 
     colours = np.array([_OWN, *(GREENS[round(place)] for place in np.linspace(0, 5, len(tops))[1:]), _WHOLE])
     classes = np.searchsorted(tops, middle)
 
-    canvas = Canvas(panel.mapped, f"filter sizes with M = {fit.threshold:,.12g}")
-    subtitle = ", ".join([*chosen, *[f"median of {sizes.shape[1]} ratios"] * (sizes.shape[1] > 1)])
+    subtitle = ", ".join([*chosen, *[f"{which} of {number} ratios"] * (number > 1)])
     canvas.draw(canvas.axes[0], pd.Series(colours[classes], middle.index), f"Areas pooled: {subtitle}".rstrip(": "))
     counts = np.bincount(classes, minlength=len(labels))
     return canvas.add_key({f"{labels[at]} ({counts[at]:,})": colours[at] for at in np.flatnonzero(counts)})
@@ -117,6 +124,17 @@ def plot_sweep(sweep: Sweep) -> Figure:
     ax.set_xlabel("Threshold M (not to scale)", fontsize=9)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return _headed(figure, sweep.panel, sweep.title)
+
+
+def _plot_support(canvas: Canvas, least: pd.Series) -> Figure:
+    tops = np.unique([float(f"{edge:.2g}") for edge in least.quantile([0.2, 0.4, 0.6, 0.8])])
+    labels = [f"under {tops[0]:,g}", *(f"{low:,g}–{top:,g}" for low, top in pairwise(tops)), f"{tops[-1]:,g} or more"]
+    colours = np.array([GREENS[round(place)] for place in np.linspace(5, 1, len(labels))])
+    classes = np.searchsorted(tops, least, side="right")
+    title = "No area needs to pool. Shown: the M at which each would begin to"
+    canvas.draw(canvas.axes[0], pd.Series(colours[classes], least.index), title)
+    counts = np.bincount(classes, minlength=len(labels))
+    return canvas.add_key({f"{labels[at]} ({counts[at]:,})": colours[at] for at in np.flatnonzero(counts)})
 
 
 def _pyramid(ax: Axes, panel: CohortPanel, bars: np.ndarray, outline: np.ndarray, when: str, start: float) -> None:
