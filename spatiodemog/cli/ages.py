@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from cyclopts import Group, Parameter
 
-from .options import Files
+from ..common.messages import InputError, listing, quietly
+from .options import Files, Reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..cohorts.panel import CohortPanel
+    from ..cohorts.protocols import Model
 
 
 @Parameter(name="*", group=Group("The table of ages or grades", sort_key=1))
 @dataclass(frozen=True, kw_only=True)
 class AgeTable:
-    year_column: str | None = None
-    """The column of years, if it is not called year."""
     age_column: str | None = None
     """The column of ages or grades, if it is not called age or grade."""
     sex_column: str | None = None
     """The column of sexes, if it is not called sex."""
-    count_column: str | None = None
-    """The column of counts, if it is not called population, count or enrolment."""
     records: bool = False
     """Each row is one person, to be placed in an area by lon and lat, a point, or an id."""
     ages: str | None = None
@@ -50,11 +49,54 @@ def load_cohorts(source: str, ages: AgeTable, reading: Files) -> CohortPanel:
     from .inputs import reading_settings, source_named
 
     options = reading_settings(reading) | asdict(ages)
+    if isinstance(tables := options.get("table"), list):
+        options["table"] = tables[0] if len(tables) == 1 else tables
     options["open_ended"] = {"open": True, "closed": False}.get(options.pop("last_group"))
     del options["group_quarters"]
+    known = signature(read_cohorts).parameters
+    if unused := [f"--{name.replace('_', '-')}" for name, value in options.items() if value and name not in known]:
+        raise InputError(f"A table by age has no use for {listing(unused)}. Leave it out.")
+    options = {name: value for name, value in options.items() if name in known}
     panel = read_cohorts(source_named(source), **options)
     print(panel, end="\n\n")
     return panel
+
+
+def wants_ages(source: str, methods: list[str], ages: AgeTable, reading: Reading) -> bool:
+    """Whether a backtest is by age: an option or a method says so, or the table is and no method is of totals."""
+    from ..common.ages import is_total, span
+    from ..io.tables.frames import read_frame
+    from ..models.cohort_methods import NAMES
+
+    named = {name.lower() for name in methods}
+    if ages != AGE_TABLE or named & (set(NAMES) - {"auto", "no-change"}):
+        return True
+    if named - set(NAMES):
+        return False
+    try:
+        with quietly():
+            rows = read_frame((reading.table or [source])[0], encoding=reading.encoding)
+    except InputError:
+        return False
+    columns = {str(name).strip().lower().replace(" ", "_"): name for name in rows.columns}
+    found = [columns[name] for name in ("age", "grade", "age_group", "agegroup") if name in columns]
+    if not found or not {"year", "school_year"} & columns.keys():
+        return False
+    # A mean age is a covariate, whose values differ from row to row.
+    counts = rows[found[0]].astype(str).value_counts()
+    return len(counts) > 1 and counts.min() > 1 and all(span(label) or is_total(label) for label in counts.index)
+
+
+def tested_models(methods: list[str], panel: CohortPanel, ages: AgeTable, reading: Files) -> dict[str, Model]:
+    """The methods to backtest, by title. With group quarters, each but no change holds them apart."""
+    from ..cohorts.quarters import GroupQuarters
+    from ..models.cohort_methods import USUAL, cohort_model
+
+    models = {name.lower(): cohort_model(name) for name in methods or USUAL}
+    if ages.group_quarters is None:
+        return models
+    table = load_by_age(ages.group_quarters, "population", panel, reading)
+    return {name: model if name == "no-change" else GroupQuarters(model, table) for name, model in models.items()}
 
 
 def load_by_age(path: Path, value: str, panel: CohortPanel, reading: Files) -> pd.DataFrame:

@@ -42,6 +42,7 @@ _MODELS: dict[str, Callable[[], Model]] = {
     "filter": SpatialFilter,
     "auto": Auto,
 }
+NAMES = tuple(_MODELS)
 
 
 def cohort_model(name: str) -> Model:

@@ -40,7 +40,16 @@ class Filter:
     """The years in one step. By default the shortest that the dates and groups allow. Also for --method auto."""
 
 
-_FILTER, _READING = Filter(), AgeReading()
+@Parameter(name="*", group=Group("Reading the input", sort_key=2))
+@dataclass(frozen=True, kw_only=True)
+class Columns(AgeReading):
+    year_column: str | None = None
+    """The column of years, if it is not called year."""
+    count_column: str | None = None
+    """The column of counts, if it is not called population, count or enrolment."""
+
+
+_FILTER, _READING = Filter(), Columns()
 
 
 @app.command
@@ -57,7 +66,7 @@ def cohort(
     no_intervals: bool = False,
     filter: Filter = _FILTER,
     ages: AgeTable = AGE_TABLE,
-    reading: AgeReading = _READING,
+    reading: Columns = _READING,
     output: Output = OUTPUT,
 ) -> None:
     """Forecast by age or grade, and by sex.

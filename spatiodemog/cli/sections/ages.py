@@ -15,6 +15,8 @@ from ...cohorts.fit import CohortFit
 from ...cohorts.forecast import CohortForecast, Level
 from ...cohorts.panel import CohortPanel
 from ...common.messages import listing
+from ...common.text_table import TextTable
+from ...evaluation.ages import AgeBacktest
 from ...models.cohort_auto import CohortAutoFit
 from ...models.methods import LOLONIS
 from ..results import Results
@@ -81,6 +83,29 @@ def write_fit(results: Results, fit: Fit, given_entrants: bool) -> None:
         _map(results, fit.panel, "filters", lambda: cohorts.plot_filters(fit))
         if fit.sweep is not None:
             _write_sweep(results, fit.sweep)
+
+
+def write_age_backtest(results: Results, tested: AgeBacktest) -> None:
+    """The scores, and at which ages and in which areas the errors are."""
+    from ...viz.charts.cohorts import plot_age_errors
+
+    report, horizon, noun = results.report, tested.main_horizon, tested.panel.age_groups.noun
+    write_input(results, tested.panel)
+    results.csv("scores", tested.scores())
+    results.csv("scores_by_age", tested.by_age)
+    results.csv("errors", tested.errors)
+    report.section("Accuracy")
+    report.paragraph("Each method forecast past counts from earlier ones, and saw nothing dated after its launch.")
+    results.table(tested.summary())
+    report.section(f"By {noun}")
+    results.picture("scores_by_age", lambda: plot_age_errors(tested))
+    table = tested.age_table()
+    titles = dict(zip(tested.panel.ages, tested.panel.age_groups.titles, strict=True))
+    rows = [
+        [titles[age], *("" if pd.isna(error) else f"{error:.1f}" for error in row)] for age, row in table.iterrows()
+    ]
+    title = f"Error of each group {horizon:g} years ahead, in percent of its people"
+    report.table(TextTable(title, [noun.title(), *table.columns], [rows], []), folded=True)
 
 
 def _sums(result: CohortForecast, ranges: list[str], by: Level) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -20,8 +20,9 @@ from ...cohorts.groups import FEMALE, sex_key
 from ...cohorts.panel import CohortPanel
 from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing
+from ...evaluation.ages import AgeBacktest
 from ..maps.canvas import INK, Canvas, padded_layout
-from ..maps.classes import GREENS
+from ..maps.classes import GREENS, OKABE_ITO
 
 _BARS = ("#80cdc1", "#dfc27d", "#b2abd2")
 _LINE, _MARK, _OWN, _WHOLE = "#2166ac", "#b2182b", "#dedede", "#b2abd2"
@@ -124,6 +125,25 @@ def plot_sweep(sweep: Sweep) -> Figure:
     ax.set_xlabel("Threshold M (not to scale)", fontsize=9)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return _headed(figure, sweep.panel, sweep.title)
+
+
+def plot_age_errors(tested: AgeBacktest, horizon: float | None = None) -> Figure:
+    """Each method's error in each age group, by default at the backtest's main horizon."""
+    panel, horizon = tested.panel, horizon or tested.main_horizon
+    table, ages = tested.age_table(horizon), panel.age_groups
+    figure, ax = plt.subplots(figsize=(6.8, 4.4), layout=padded_layout())
+    places, colours = ages.places(table.index), cycle(OKABE_ITO)
+    for method, errors in table.items():
+        look = {"color": "#888888", "linestyle": "--"} if method == tested.baseline else {"color": next(colours)}
+        ax.plot(places, errors, marker="o" if len(places) <= 25 else "", markersize=3, label=method, **look)
+    ticks = places[:: 1 if len(places) <= 25 else 5]
+    ax.set_xticks(ticks, np.array(ages.titles)[ticks], rotation=45, ha="right", rotation_mode="anchor")
+    ax.set_ylim(bottom=0)
+    ax.set_xlabel(ages.noun.title(), fontsize=9)
+    ax.set_ylabel("Absolute errors, % of the group's people", fontsize=9)
+    _plain(ax)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return _headed(figure, panel, f"errors by {ages.noun}, {horizon:g} year{'s' * (horizon != 1)} ahead")
 
 
 def _plot_support(canvas: Canvas, least: pd.Series) -> Figure:
