@@ -12,7 +12,8 @@ import shapely
 
 from ..areas.panel import Panel
 from ..common.messages import InputError
-from ..models.terms import regressors, unlagged
+from ..models.chi_voss import term_named
+from ..models.variables import Moment
 from ..weights.matrix import Weights
 
 DEFAULT_COEFFICIENTS = {
@@ -62,7 +63,7 @@ def simulate(
     years = sorted(set(years))
     if n < 2 or len(years) < 2 or noise < 0:
         raise InputError("A simulation needs at least two areas, two years, and noise from zero up.")
-    estimates = pd.Series(DEFAULT_COEFFICIENTS if coefficients is None else coefficients, dtype=float)
+    estimates = dict(DEFAULT_COEFFICIENTS if coefficients is None else coefficients)
     random = np.random.default_rng(seed)
     ids = pd.Index([f"{place:0{len(str(n))}d}" for place in range(1, n + 1)], name="id")
 
@@ -85,11 +86,13 @@ def simulate(
     counts = {years[0]: pd.Series(random.lognormal(7, 1, n), index=ids)}
     counts[years[1]] = counts[years[0]] * np.exp(growth)
 
-    start = Panel(pd.DataFrame(counts), geometry=polygons, covariates=covariates)
-    links = Weights.build(start, weights) if any(map(unlagged, estimates.index)) else None
-    for (before, middle), (_, after) in pairwise(pairwise(years)):
-        previous = growth * (after - middle) / (middle - before)
-        x = regressors(estimates.index, start, middle, counts[middle], previous, links).reindex(ids)
-        growth = x @ estimates + random.normal(0, noise, n)
-        counts[after] = counts[middle] * np.exp(growth)
+    constant = estimates.pop("intercept", 0.0)
+    terms = [(term_named(name), value) for name, value in estimates.items()]
+    # The counts still to come are placeholders, which no term reads. They give the covariates their dates.
+    start = Panel(pd.DataFrame(dict.fromkeys(years, 1.0) | counts), geometry=polygons, covariates=covariates)
+    links = Weights.build(start, weights) if any(term.expression.is_spatial for term, _ in terms) else None
+    for before, year in pairwise(years[1:]):
+        moment = Moment(start, year, links, later=dict(counts))
+        expected = sum((value * moment.values(term) for term, value in terms), constant)
+        counts[year] = counts[before] * np.exp(expected + random.normal(0, noise, n))
     return Panel(pd.DataFrame(counts), geometry=polygons, parent=parent, covariates=covariates, label="Simulated data")

@@ -1,43 +1,169 @@
-"""Tests of a regression's specification, made on its residuals."""
+"""Every test of a fitted model, and among them those against the simpler models nested in it."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
-from ..weights.matrix import Weights
+from ..common.messages import InputError, quietly
+from . import residuals
+from .covariance import Errors
+from .design import Design, Estimates
+from .estimators import Estimator
+from .formulas import INTERCEPT
+from .gwr import LocalEstimates
+from .least_squares import least_squares
+from .likelihood import spatial_error, spatial_lag
+from .multiplier import Multiplier
+from .residuals import UNTESTED, Statistics
+
+_BIASED = 1.0
 
 
-def residual_tests(y: np.ndarray, x: np.ndarray, u: np.ndarray, weights: Weights) -> dict[str, tuple[float, float]]:
-    """Moran's I and Anselin's Lagrange multiplier tests of the least-squares residuals `u`, each with its p-value.
+class Diagnosis(NamedTuple):
+    """A fit's statistics, and a sentence on those that cannot be trusted, if any."""
 
-    The figures are spreg's. Its own functions multiply the weights matrix by itself to take a trace, which costs more
-    than all the rest of a fit; the trace is S1. They also insist on an intercept.
+    statistics: Statistics
+    caution: str
+
+
+def diagnose(
+    design: Design, estimator: Estimator, estimates: Estimates, multiplier: Multiplier | None, brief: bool
+) -> Diagnosis:
+    """The tests that apply to a model. Those of a `brief` diagnosis are the ones in Chi and Voss's Table 1."""
+    local = estimates if isinstance(estimates, LocalEstimates) else None
+    spatial_terms = len(estimates.values) - design.x.shape[1]
+    found = residuals.goodness(design, estimates, local.parameters if local else design.k + spatial_terms)
+    if local:
+        sizes = {"aicc": local.aicc, "bandwidth": local.bandwidth, "effective_parameters": local.parameters}
+        found |= {name: (value, np.nan) for name, value in sizes.items()}
+    caution = ""
+    if multiplier is not None:
+        left = least_squares(replace(design, errors=Errors())).residuals if spatial_terms else estimates.residuals
+        tests, bias = residuals.dependence_tests(design, left, multiplier)
+        found |= residuals.residual_moran(design, estimates.residuals, multiplier) if spatial_terms or local else tests
+        if abs(bias) > _BIASED and not local:
+            what = "rho and lambda come out too low" if spatial_terms else "the LM tests reject too often"
+            caution = f"The effects of so many groups of neighbours leave residuals that alternate, so {what}."
+    if not local:
+        found |= likelihood_ratios(design, estimator, estimates, multiplier) | chow(design, estimates)
+        found |= stable_slopes(design, estimator, multiplier) | group_effects(design, estimator, estimates, multiplier)
+    if not brief:
+        found |= residuals.variance_tests(design, estimates.residuals) | residuals.collinearity(design)
+    return Diagnosis(found, caution)
+
+
+def estimate(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Estimates:
+    """Fit a model whose coefficients are the same everywhere."""
+    return (
+        least_squares(design) if not estimator.spatial or multiplier is None else estimator.spatial(design, multiplier)
+    )
+
+
+def with_constant(design: Design) -> Design:
+    return replace(design, x=design.x.assign(intercept=1.0), columns=[]).only([INTERCEPT, *design.columns])
+
+
+def likelihood_ratios(
+    design: Design, estimator: Estimator, estimates: Estimates, multiplier: Multiplier | None
+) -> Statistics:
+    """2 (ln L − ln L₀) against least squares on the same terms, and against the model without neighbours' means.
+
+    A Durbin model is also tested against the error model, to which it reduces if t = −rho b: the common factor.
     """
-    (n, k), w, (s0, trace, _) = x.shape, weights.row_standardized, weights.moment_sums
-    basis = np.linalg.qr(x)[0]
-    forward, backward, lagged_fit = w @ basis, w.T @ basis, w @ (y - u)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        variance, crossed = u @ u / n, u @ (w @ u)
-        # Cliff and Ord's moments of I for residuals, with the symmetric part of W.
-        symmetric = (forward + backward) / 2
-        inner = basis.T @ symmetric
-        statistic, expected = crossed / (s0 * variance), -n * np.trace(inner) / (s0 * (n - k))
-        moment = trace + 2 * np.sum(inner**2) - 4 * np.sum(symmetric**2) - 2 * np.trace(inner) ** 2 / (n - k)
-        z = (statistic - expected) / np.sqrt(n * n / (s0**2 * (n - k) * (n - k + 2)) * moment)
+    if np.isnan(estimates.log_likelihood):
+        return {}
+    plain = replace(design, errors=Errors())
+    own = plain.only([column for column in design.columns if not column.source[1]])
+    extra = len(design.columns) - len(own.columns)
+    found = {"likelihood_ratio": (least_squares(plain), 1)} if estimator.spatial else {}
+    with quietly():
+        if estimator.durbin and extra and own.columns:
+            found["lr_neighbour_terms"] = estimate(own, estimator, multiplier), extra
+            if estimator.spatial is spatial_lag and multiplier is not None and _has_common_factor(design, own):
+                found["lr_common_factor"] = spatial_error(own, multiplier), extra
+    ratios = {name: (2 * (estimates.log_likelihood - fit.log_likelihood), df) for name, (fit, df) in found.items()}
+    return {name: (ratio, special.chdtrc(df, max(ratio, 0))) for name, (ratio, df) in ratios.items()}
 
-        error, lag = crossed / variance, (crossed + u @ lagged_fit) / variance
-        unexplained = lagged_fit - basis @ (basis.T @ lagged_fit)
-        beyond = unexplained @ unexplained / variance
-        information = beyond + trace
-        tests = {
-            "lm_error": error**2 / trace,
-            "lm_lag": lag**2 / information,
-            "robust_lm_error": (error - trace * lag / information) ** 2 / (trace * beyond / information),
-            "robust_lm_lag": (lag - error) ** 2 / beyond,
-        }
-    both = tests["robust_lm_lag"] + tests["lm_error"]
-    found = {"moran_i": (statistic, math.erfc(abs(z) / math.sqrt(2)))}
-    found |= {name: (value, math.erfc(math.sqrt(value / 2))) for name, value in tests.items()}
-    return found | {"lm_sarma": (both, math.exp(-both / 2))}
+
+def _has_common_factor(design: Design, own: Design) -> bool:
+    """Whether the neighbours' means are those of all the other columns, and no more."""
+    wanted = {(column.source[0], 1) for column in own.columns if not column.constant}
+    present = {column.source for column in design.columns if column.source[1]}
+    return wanted == present and design.groups is None and not any(column.regime for column in design.columns)
+
+
+def chow(design: Design, estimates: Estimates) -> Statistics:
+    """Whether the regimes' coefficients are all the same. Beside group effects, only the slopes are tested."""
+    if not any(column.regime for column in design.columns):
+        return {}
+    labels = [None if column.constant and design.groups is not None else column.label for column in design.columns]
+    return {"chow": _equal(estimates, labels)}
+
+
+def stable_slopes(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Statistics:
+    """Whether the slopes are the same in every period, when each period has a level of its own."""
+    slopes = [column for column in design.columns if not column.constant]
+    if design.periods is None or not slopes:
+        return {}
+    dates, x = np.unique(design.periods), {}
+    levels = [each for each in design.columns if each.constant and each.label == INTERCEPT.label]
+    if not (levels or any(each.constant for each in design.columns)):
+        levels = [INTERCEPT]
+    for column in [*levels, *slopes]:
+        # Group effects already hold the first period's level.
+        for date in dates[1:] if column.constant and design.groups is not None else dates:
+            values = design.x.get(column.name, 1.0)
+            x[replace(column, label=f"{column.label} in {date}")] = values * (design.periods == date), column
+    x |= {each: (design.x[each.name], each) for each in design.columns if each.constant and each not in levels}
+    table = pd.DataFrame({column.name: values for column, (values, _) in x.items()}, index=design.x.index)
+    try:
+        with quietly():
+            estimates = estimate(replace(design, x=table, columns=list(x)), estimator, multiplier)
+    except InputError:  # some term does not vary within a period
+        return {"stable_slopes": UNTESTED}
+    return {"stable_slopes": _equal(estimates, [None if each.constant else each.name for _, each in x.values()])}
+
+
+def group_effects(
+    design: Design, estimator: Estimator, estimates: Estimates, multiplier: Multiplier | None
+) -> Statistics:
+    """Whether the groups' effects are all the same: F after least squares, and otherwise the likelihood ratio.
+
+    Both assume plain errors, so with others there is no test.
+    """
+    if design.groups is None or design.errors.kind != "plain":
+        return {}
+    with quietly():
+        pooled = estimate(with_constant(replace(design, groups=None)), estimator, multiplier)
+    n, count = len(design.y), len(design.groups.categories) - 1
+    ratio = max(2 * (estimates.log_likelihood - pooled.log_likelihood), 0)
+    if estimator.spatial:
+        return {"group_effects": (ratio, special.chdtrc(count, ratio))}
+    f = np.expm1(ratio / n) * (n - design.k) / count
+    return {"group_effects": (f, special.fdtrc(count, n - design.k, f))}
+
+
+def _equal(estimates: Estimates, labels: Sequence[str | None]) -> tuple[float, float]:
+    """Wald's test that coefficients of the same label are equal: F after least squares, and otherwise chi-squared."""
+    pairs = [(labels.index(label), place) for place, label in enumerate(labels) if label is not None]
+    unit = np.eye(len(labels))
+    contrasts = np.array([unit[place] - unit[first] for first, place in pairs if first != place])
+    if not 0 < len(contrasts) <= estimates.freedom:
+        return UNTESTED
+    gaps = contrasts @ estimates.values.to_numpy()[: len(labels)]
+    variance = contrasts @ estimates.covariance[: len(labels), : len(labels)] @ contrasts.T
+    if not (sizes := np.diag(variance)).min() > 0:
+        return UNTESTED
+    gaps, variance = gaps / np.sqrt(sizes), variance / np.sqrt(np.outer(sizes, sizes))
+    if np.linalg.eigvalsh(variance)[0] < 1e-10:
+        return UNTESTED
+    wald, count = float(gaps @ np.linalg.solve(variance, gaps)), len(gaps)
+    if np.isinf(estimates.freedom):
+        return wald, special.chdtrc(count, wald)
+    return wald / count, special.fdtrc(count, estimates.freedom, wald / count)

@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
 
-from ..areas.panel import Panel, counts_of, has_polygons, space_of
+from ..areas.panel import Panel, has_polygons, space_of
 from ..common.messages import InputError, listing, note
-from ..econometrics.expressions import split_terms
+from ..econometrics.covariance import Errors
+from ..econometrics.expressions import Expression, Term, parse, split_terms
+from ..econometrics.formulas import INTERCEPT, Formula
 from ..econometrics.least_squares import eliminate
-from ..weights.matrix import Weights, weights_for
-from ..weights.spec import parse
+from ..weights import spec
+from ..weights.matrix import Weights
 from .base import require_censuses
 from .regression import RegressionFit
-from .terms import GROWTH, INTERCEPT, lagged, reasons_text, regressors, usable
+from .specification import Specification
+from .variables import GROWTH, PREVIOUS_GROWTH, meaning
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -57,9 +60,10 @@ class ChiVoss:
         Run the paper's backward elimination on Model 2's terms: drop the weakest covariate until at most four
         are left and all have p < 0.05. Previous growth always stays. Of `lag_covariates`, one is kept.
     intercept
-        Add a constant. The paper does not, because overall growth changes from decade to decade.
+        Add a constant. The paper does not, because overall growth changes from decade to decade. A fit
+        without one warns if it is missed: see `RegressionFit.missed_constant`.
     robust
-        Use standard errors that allow for unequal variance (HC1), also in the elimination.
+        Use standard errors that allow for unequal variance (HC1), also in the elimination and in `same_period`.
 
     Examples
     --------
@@ -89,7 +93,11 @@ class ChiVoss:
                 f"Model {self.model} has no neighbour characteristics. Use Model 4, or name no lag covariates."
             )
         if isinstance(self.weights, str):
-            parse(self.weights)
+            spec.parse(self.weights)
+        for option in ("select", "intercept", "robust"):
+            if not isinstance(given := getattr(self, option), int | np.bool_ | None):
+                more = " For clustered or Conley errors, use regress." * (option == "robust")
+                raise InputError(f"{option} is True or False, not {given!r}.{more}")
 
     @property
     def name(self) -> str:
@@ -99,38 +107,32 @@ class ChiVoss:
     def fit(self, panel: Panel) -> RegressionFit:
         """Fit to the last three censuses of the panel."""
         require_censuses(panel, 3, f"Model {self.model}")
-        covariates = self._covariates_for(panel)
-        choices = [lagged(term) for term in self.lag_choices(panel)]
+        covariates, choices = self._covariates_for(panel), [lagged(term) for term in self.lag_choices(panel)]
         if self.model == 4 and not choices:
             raise InputError(
                 "Model 4 needs a covariate for its neighbour characteristic. "
                 'Name one, such as --covariates "log(population)", or use Model 3.'
             )
-        own = [*([INTERCEPT] if self.intercept else []), GROWTH, *covariates]
-        spatial = [] if self.model == 2 else [lagged(GROWTH)]
+        own = [PREVIOUS_GROWTH, *covariates]
+        terms = [term_named(name) for name in [*own, *([] if self.model == 2 else [lagged(PREVIOUS_GROWTH)]), *choices]]
+        _require_numbers(terms, panel)
+        formula = Formula(parse(GROWTH), tuple((term,) for term in terms), bool(self.intercept))
+        specification = Specification(formula, "ols", self.weights, Errors("robust" if self.robust else "plain"))
+        equation = specification.on(panel, panel.years[-1:], f"Model {self.model}")
 
-        first, middle, last = panel.years[-3:]
-        sample, reasons = usable([*own, *choices], panel, [first, middle, last], middle)
-        if sample is None:
-            raise InputError(
-                f"No area can enter Model {self.model}: {reasons_text(reasons, panel)}. "
-                "Choose other censuses or covariates, or use model1."
-            )
-        if len(reasons):
-            note(f"The regression leaves out {reasons_text(reasons, panel)}. Weights are built among the rest.")
-        weights = None if self.model == 2 else weights_for(panel, self.weights, sample)
-        previous = _growth(sample, first, middle) * (last - middle) / (middle - first)
-        y = _growth(sample, middle, last)
-        x = regressors([*own, *spatial, *choices], sample, middle, counts_of(sample)[middle], previous, weights)
-
-        dropped = eliminate(y, x[own], covariates, self.robust, least=0, most=_MOST_SELECTED) if self.select else {}
-        if self.lag_covariates is None:
+        design, dropped = equation.design, {}
+        if self.select:
+            model2 = design.only([each for each in design.columns if each.constant or each.name in own])
+            dropped = eliminate(model2, covariates, least=0, most=_MOST_SELECTED)
+        left_out = set(dropped)
+        if self.lag_covariates is None and {*choices} - {*map(lagged, dropped)}:
             # Neighbour characteristics come from the covariates that survive, if any do.
-            choices = [term for term in choices if term not in map(lagged, dropped)] or choices
-        x = x[[*own, *spatial, *choices]].drop(columns=list(dropped))
+            left_out |= {*map(lagged, dropped)}
+        design = design.only([each for each in design.columns if each.name not in left_out])
         if self.lag_covariates is None or self.select:
-            dropped |= eliminate(y, x, choices, self.robust, least=1, most=1)
-        return RegressionFit(self, panel, sample, y, x.drop(columns=list(dropped), errors="ignore"), weights, dropped)
+            dropped |= eliminate(design, [name for name in choices if name not in left_out], least=1, most=1)
+        equation = equation.only([each for each in design.columns if each.name not in dropped])
+        return RegressionFit(self, equation, f"Model {self.model}", dropped).checked()
 
     def as_model(self, number: int) -> ChiVoss:
         """These settings for another of the three models."""
@@ -168,18 +170,42 @@ def fit_models(panel: Panel, only: int | None, settings: dict) -> list[Regressio
     return [model.as_model(number).fit(panel) for number in numbers]
 
 
-def _growth(panel: Panel, start: float, end: float) -> pd.Series:
-    growth = panel.growth(start, end)
-    if not growth.any():
-        raise InputError(f"The counts of {start} and {end} are the same in every area. Leave one out with --years.")
-    return growth
+def lagged(name: str) -> str:
+    """The name of the neighbours' mean of a term."""
+    return f"W({name})"
+
+
+def term_named(name: str) -> Term:
+    """A row of the paper's table as a term of a formula, in which covariates date from the start of the period.
+
+    >>> term_named("W(sqrt(old))").expression == parse("W(sqrt(lag(old)))").expression
+    True
+    """
+
+    def at_start(variable: Expression) -> Expression:
+        if variable.text == PREVIOUS_GROWTH:
+            return variable
+        # A covariate named growth is a column of the data.
+        return replace(variable, text="Growth" if variable.text == GROWTH else variable.text).earlier()
+
+    return Term(name, parse(name).expression.mapped(at_start))
+
+
+def _require_numbers(terms: Sequence[Term], panel: Panel) -> None:
+    for term in terms:
+        inner = term.expression.parts[0] if term.expression.kind == "W" else term.expression
+        if inner.kind == "C" or (inner.kind == "variable" and meaning(panel, inner.text) == "category"):
+            raise InputError(
+                f"{term.name} holds categories, and Models 2 to 4 take numbers. Pick one, as in \"kind == 'city'\", "
+                "or use regress, where C(kind) gives each its own coefficient."
+            )
 
 
 def _terms(given: Sequence[str]) -> tuple[str, ...]:
     terms = tuple(split_terms(given) if isinstance(given, str) else (term.strip() for term in given))
     if repeats := sorted({term for term in terms if terms.count(term) > 1}):
         raise InputError(f"{listing(repeats)} is named twice, and the two columns would be collinear. Name it once.")
-    if own := [term for term in terms if term in (GROWTH, INTERCEPT) or term.startswith("W(")]:
+    if own := [term for term in terms if term in (PREVIOUS_GROWTH, INTERCEPT.name) or term.startswith("W(")]:
         raise InputError(
             f"{listing(own)} cannot be named as a covariate. Previous growth is always included; "
             "use --intercept for a constant and --lag-covariates for neighbours' means."

@@ -12,7 +12,6 @@ from ..forecasts.forecast import Forecast
 from ..models.chi_voss import ChiVoss
 from ..models.extrapolation import NoChange, VossKale
 from ..models.regression import RegressionFit
-from ..models.terms import unlagged
 from ..weights.matrix import Weights
 from . import chi_voss_published as published
 
@@ -66,11 +65,11 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
 
     later = None
     if 2010 in panel.years:
-        chosen = unlagged(paper.fits[-1].coefficients.index[-1])
+        chosen = paper.fits[-1].coefficients.index[-1].removeprefix("W(").removesuffix(")")
         if totals is not None and max(map(as_year, totals.columns)) < 2010:
             note("The county projections end before 2010, so the 2010 test uses the counties' own trends.")
             totals = None
-        later = _trial(panel, 2010, replace(model, lag_covariates=(str(chosen),)), totals)
+        later = _trial(panel, 2010, replace(model, lag_covariates=(chosen,)), totals)
     return Replication(panel, weights, bool(held), paper, later)
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..areas.panel import Panel, titled
 from ..common.text_table import TextTable
-from ..econometrics.diagnostics import moran
+from ..econometrics.autocorrelation.overall import moran
 from ..econometrics.ranking import rank_weights, ranking_text
+from ..econometrics.summary import FIT_STATISTICS, SPATIAL_TESTS, p_text, summary
 from ..evaluation.metrics import ERROR_CLASSES, percent_errors, score
-from ..models.summary import FIT_STATISTICS, SPATIAL_TESTS, p_text, summary
 from ..models.tables import coefficient_rows
 from . import chi_voss_published as published
 from .chi_voss import ADJUSTED, HINDSIGHT, UNADJUSTED, Replication, Trial

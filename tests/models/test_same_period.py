@@ -19,23 +19,26 @@ def test_equals_spregs_dense_maximum_likelihood(michigan, kind, theirs):
     assert fit.diagnostics()["value"][["log_likelihood", "aic"]].tolist() == pytest.approx(
         [np.asarray(expected.logll).item(), -2 * np.asarray(expected.logll).item() + 8]
     )
-    # spreg uses the expected information and we the observed, so the errors agree only closely.
-    assert fit.coefficients["std_error"].to_numpy() == pytest.approx(expected.std_err, rel=0.1)
+    assert fit.coefficients["std_error"].to_numpy() == pytest.approx(expected.std_err, rel=1e-4)
 
 
-def test_lag_errors_equal_those_from_the_dense_hessian(michigan):
-    base = sd.ChiVoss(2, covariates="log(population)").fit(michigan)
-    fit = base.same_period("lag").coefficients
-    w, y = base.weights.standardized().sparse.toarray(), base.observed.to_numpy()
-    z = np.column_stack([base.regressors, w @ y])
-    e, n = y - z @ fit["estimate"].to_numpy(), len(y)
-    variance = e @ e / n
-    spread = w @ np.linalg.inv(np.eye(n) - fit.loc["rho", "estimate"] * w)
-    information = np.block(
-        [[z.T @ z / variance, (z.T @ e)[:, None] / variance**2], [z.T @ e / variance**2, n / 2 / variance**2]]
+@pytest.mark.parametrize("kind", ["lag", "error"])
+def test_robust_errors_reach_the_same_period_models(michigan, kind):
+    plain, robust = (
+        sd.ChiVoss(2, intercept=True, robust=each).fit(michigan).same_period(kind) for each in (False, True)
     )
-    information[2, 2] += np.trace(spread @ spread)
-    assert fit["std_error"].to_numpy() == pytest.approx(np.sqrt(np.diag(np.linalg.inv(information)))[:3], rel=1e-4)
+    assert robust.coefficients["estimate"].tolist() == plain.coefficients["estimate"].tolist()
+    assert robust.coefficients.loc["previous_growth", "std_error"] > 1.2 * plain.coefficients.iloc[1]["std_error"]
+    assert "Robust standard errors (HC1)." in robust.summary().notes
+
+
+def test_a_same_period_model_forecasts_by_its_reduced_form(simulated):
+    fit = sd.ChiVoss(2, covariates=[]).fit(simulated).same_period("lag")
+    (slope, rho), w = fit.coefficients["estimate"], fit.weights.standardized().sparse.toarray()
+    growth = np.linalg.solve(np.eye(len(w)) - rho * w, slope * simulated.growth())
+    forecast = fit.forecast(2020, intervals=True)
+    assert forecast.method == "model2-lag"
+    assert forecast.population[2020].to_numpy() == pytest.approx((simulated.base * np.exp(growth)).to_numpy())
 
 
 def test_no_step_forms_a_dense_matrix_over_areas():

@@ -1,0 +1,37 @@
+"""Read the data for a formula, and fit it."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+from ...areas.panel import Panel
+from ...models.formula import Regression
+from ...models.regression import RegressionFit
+from .panels import read_panel
+from .sources import Source
+
+
+def regress(formula: str, data: Panel | Source, **settings: Any) -> RegressionFit:
+    """Fit a spatial regression of any outcome.
+
+    Parameters
+    ----------
+    formula
+        Such as ``"growth ~ lag(growth) + W(lag(growth)) + C(kind)"``. See `Regression`.
+    data
+        A panel; or a (Geo)DataFrame or a file, which need hold neither counts nor dates.
+    **settings
+        Those of `Regression`: ``model``, ``at``, ``weights``, ``effects``, ``errors``, ``case_weights``, ``regimes``
+        and ``bandwidth``. Any other, such as ``id`` or ``parent``, is for reading the data, as in `read_panel`.
+
+    Examples
+    --------
+    >>> import spatiodemog as sd
+    >>> fit = regress("growth ~ lag(growth) + log(lag(population))", sd.datasets.michigan(), model="durbin")
+    >>> fit.impacts().index.tolist()
+    ['lag(growth)', 'log(lag(population))']
+    """
+    own = {each.name: settings.pop(each.name) for each in fields(Regression) if each.name in settings}
+    model = Regression(formula, **own)
+    return model.fit(data if isinstance(data, Panel) and not settings else read_panel(data, **settings))
