@@ -23,12 +23,14 @@ if TYPE_CHECKING:
     from .econometrics.autocorrelation.reach import correlogram as correlogram
     from .econometrics.autocorrelation.reach import space_time_moran as space_time_moran
     from .econometrics.ranking import rank_weights as rank_weights
+    from .econometrics.summary import summary as summary
     from .evaluation.backtest import backtest as backtest
     from .evaluation.metrics import percent_errors as percent_errors
     from .evaluation.metrics import score as score
     from .forecasts.forecast import Forecast as Forecast
     from .io.readers.harmonize import harmonize as harmonize
     from .io.readers.panels import read_panel as read_panel
+    from .io.readers.regression import regress as regress
     from .io.readers.totals import read_totals as read_totals
     from .io.readers.weights import read_weights as read_weights
     from .io.readers.weights import write_weights as write_weights
@@ -42,9 +44,9 @@ if TYPE_CHECKING:
     from .models.extrapolation import LinExp as LinExp
     from .models.extrapolation import NoChange as NoChange
     from .models.extrapolation import VossKale as VossKale
+    from .models.formula import Regression as Regression
     from .models.official import WisconsinOfficial as WisconsinOfficial
     from .models.shares import Share as Share
-    from .models.summary import summary as summary
     from .viz.charts.diagnostics import plot_moran as plot_moran
     from .viz.charts.diagnostics import plot_scores as plot_scores
     from .viz.charts.histories import plot_curves as plot_curves
@@ -71,6 +73,7 @@ _HOMES = {
     "NoChange": "models.extrapolation",
     "Panel": "areas.panel",
     "Projected": "models.base",
+    "Regression": "models.formula",
     "Share": "models.shares",
     "VossKale": "models.extrapolation",
     "Weights": "weights.matrix",
@@ -99,9 +102,10 @@ _HOMES = {
     "read_panel": "io.readers.panels",
     "read_totals": "io.readers.totals",
     "read_weights": "io.readers.weights",
+    "regress": "io.readers.regression",
     "score": "evaluation.metrics",
     "space_time_moran": "econometrics.autocorrelation.reach",
-    "summary": "models.summary",
+    "summary": "econometrics.summary",
     "write_weights": "io.readers.weights",
     "write_workbook": "io.writers.workbook",
 }

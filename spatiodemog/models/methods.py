@@ -155,11 +155,18 @@ METHODS = {
         {"kind": "csp-vsg"},
     ),
 }
-HELP = f"{', '.join(METHODS)}. A curve may add a degree or a projection: polynomial:3, linear:line, linear:average."
+HELP = (
+    f"{', '.join(METHODS)}. A curve may add a degree or a projection: polynomial:3, linear:line, linear:average. "
+    'Or a formula, as for regress: "growth ~ lag(growth) + W(lag(growth))".'
+)
 
 
 def model_named(name: str) -> Model:
-    """The method with its default settings. A curve may add a degree or a projection: ``polynomial:3:point``."""
+    """The method or formula with its default settings. A curve may add a degree or a projection: ``polynomial:3``."""
+    if "~" in name:
+        from .formula import Regression
+
+        return Regression(name.strip())
     text = name.strip().lower()
     if text in METHODS:
         return METHODS[text].model()
