@@ -16,7 +16,7 @@ _UNITS = (
     r"alter|jahre?n?|jahriger?|j|jaar|jarigen?|ar[as]?|alder|vuotta|vuotiaat|v|lata?|rok[uy]?|let|ev|eves|aastat|gadi|"
     r"met(ai|u)|de|da|entre|лет|года?|[歳才岁歲세]"
 )
-_THROUGH = r"-|~|to|t|thru|through|al?|ate|et|bis|till?|do|t/m|totenmet"
+_THROUGH = r"-|~|and|to|t|thru|through|al?|ate|et|bis|till?|do|t/m|totenmet"
 _BELOW = r"<|lt|u|under|unter|below|(less|younger)than|moins|menos|menor(es)?|menodi|jongerdan|alle|ponizej"
 _AND_OLDER = (
     r"\+|-|p|plus|up|over|ov|older|以上|이상|истарше|"

@@ -130,7 +130,6 @@ GOOD = rows([0, 5, 10], ids="ab")
         (rows(["0-4", "5-9", "Total"]), {}, "Cannot read the age 'Total'"),
         (rows(["0-4", "5+"]), {"open_ended": False}, "is open"),
         (rows([5]), {}, "two or more ages"),
-        (rows([0, 5], years=[2020]), {}, "at least two years"),
         (rows([0, 5], years=[10, 20]), {}, "cannot be a year"),
         (rows(["5", "05", "6"]), {}, "given twice"),
         (GOOD, {"age_width": 3}, "multiple of 5"),

@@ -9,12 +9,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ...areas.panel import as_year, chosen_years, years_until
+from ...areas.panel import WHOLE_AREA, as_year, chosen_years, years_until
 from ...cohorts import cells
 from ...cohorts.groups import age_key
+from ...common.ages import is_total
 from ...common.ids import as_text
 from ...common.messages import InputError, about, listing
 from ..files.disk import PathLike
+from ..tables.age_columns import melted
 from ..tables.frames import describe, read_frame
 from ..tables.layout import column, find_id, tidy
 from ..tables.numbers import numbers
@@ -42,11 +44,35 @@ def read_control(
 ) -> tuple[pd.DataFrame | pd.Series, Literal["id", "parent"]]:
     """Totals by area, as in a forecast.csv, if the table has an id column; otherwise totals by parent."""
     rows, what = opened(path, "the totals", **text)
+    if any(_role(name) in ("age", "sex") for name in melted(rows, what).columns):
+        long = read_age_values(path, "population", id, parent, **text)
+        by: Literal["id", "parent"] = "id" if "id" in long else "parent"
+        long = long if by in long else long.assign(parent=WHOLE_AREA)
+        levels = [by, *(name for name in ("sex", "age") if name in long)]
+        return long.pivot(index=levels, columns="year", values="population"), by
     if "method" in rows and len(methods := as_text(rows["method"]).unique()) > 1:
         raise InputError(f"{what} holds forecasts by {listing(methods)}. Keep the rows of one method.")
     key = next((name for name in ((id or "id").strip().lower(), "id", "geoid", "fips") if name in rows), None)
     with about(what):
         return read_totals(rows, parent=key or parent), "parent" if key is None else "id"
+
+
+def read_age_values(
+    path: PathLike, value: str, id: str | None = None, parent: str | None = None, **text: str | None
+) -> pd.DataFrame:
+    """A long table of `value`, with whichever of ``id`` or ``parent``, ``year``, ``sex`` and ``age`` the file has."""
+    rows, what = opened(path, f"the {value}", **text)
+    rows = melted(rows, what)
+    places = {"id": (id or "id", "id", "geoid", "fips"), "parent": (parent or "parent", "parent")}
+    keys = {role: name.lower() for role, names in places.items() for name in names[::-1] if name.lower() in rows}
+    keys = dict(list(keys.items())[:1]) | {role: name for role in _USUAL if (name := _find(rows, role, what))}
+    long = pd.DataFrame({role: as_text(rows[name]) for role, name in keys.items() if role != "count"}, index=rows.index)
+    long[value] = counts_of(rows, rows.index.to_series() + 1, what, value if value in rows else None)
+    if "year" in long:
+        long["year"] = long["year"].map(lambda text: as_year(_first_year(text)))
+    for name in long.columns.intersection(["sex", "age"]):
+        long = long.drop(columns=name) if (sums := long[name].map(is_total)).all() else long[~sums]
+    return long
 
 
 def opened(source: PathLike | pd.DataFrame, default: str, **options: Any) -> tuple[pd.DataFrame, str]:

@@ -14,6 +14,7 @@ from ...cohorts.records import containing, tally
 from ...common.ids import as_text, filled_ids, respell
 from ...common.messages import InputError, about, counted, listing, note
 from ..files.disk import PathLike
+from ..tables.age_columns import melted
 from ..tables.layout import column, find_id
 from ..tables.numbers import floats
 from .cohort_tables import chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
@@ -86,6 +87,7 @@ def read_cohorts(
     frame, where = opened(source, "the areas", layer=layer, **text)
     key = find_id(frame, where) if id is None else column(frame, id, where, "--id")
     rows, what = (frame, where) if table is None else opened(table, "the table", **text)
+    rows = rows if records else melted(rows, what, count_column)
     points = _points(rows, what) if records and table_id is None else None
     if points is None:
         ids = as_text(rows[id_column(rows, table_id, key, what)])
