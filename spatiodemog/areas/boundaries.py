@@ -15,6 +15,8 @@ from scipy.sparse.csgraph import connected_components
 from ..common.messages import InputError, counted, listing, note
 from .space import Space
 
+NOWHERE = ""  # the target of people who are in none of the new areas
+
 _MOST_NAMED = 3
 
 
@@ -63,7 +65,8 @@ def area_crosswalk(source: gpd.GeoSeries, target: gpd.GeoSeries) -> pd.DataFrame
     plane = "+proj=laea +lon_0={} +lat_0={} +datum=WGS84".format(*new.middle) if new.on_globe else target.crs
     ours, theirs = (shapely.make_valid(space.geometry.to_crs(plane).to_numpy()) for space in (old, new))
     rows, columns = shapely.STRtree(theirs).query(ours, predicate="intersects")
-    share = shapely.area(shapely.intersection(ours[rows], theirs[columns])) / shapely.area(ours)[rows]
+    overlap = shapely.area(shapely.intersection(ours[rows], theirs[columns]))
+    share = overlap / shapely.area(ours)[rows]
     table = pd.DataFrame({"source": source.index[rows], "target": target.index[columns], "weight": share})[share > 1e-9]
     covered = table.groupby("source")["weight"].sum()
     if len(lost := source.index.difference(covered.index)):
@@ -72,7 +75,15 @@ def area_crosswalk(source: gpd.GeoSeries, target: gpd.GeoSeries) -> pd.DataFrame
             "layers have the right coordinate system."
         )
     if (partly := covered < 0.99).any():
-        note(f"The new areas cover only part of {counted(covered.index[partly])}, whose people all go to that part.")
+        shares = (f"{id}: {share:.0%}" for id, share in covered[partly].sort_values().items())
+        note(
+            f"The new areas cover only part of {counted(shares)}, whose people all go to that part. That is right "
+            "if the rest is water. If people live there, add it to the new layer."
+        )
+    filled = pd.Series(overlap / shapely.area(theirs)[columns]).groupby(target.index[columns]).sum()
+    if (mostly_new := filled.between(1e-9, 0.9)).any():
+        shares = (f"{id}: {share:.0%}" for id, share in filled[mostly_new].sort_values().items())
+        note(f"The old areas cover only part of {counted(shares)}. Anyone who lived in the rest is not counted.")
     return table.assign(weight=table["weight"] / table["source"].map(covered)).reset_index(drop=True)
 
 

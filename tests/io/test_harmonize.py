@@ -124,3 +124,50 @@ def test_the_command_writes_what_the_other_commands_read(run, layer):
         panel = sd.read_panel(f"results/{name}")
         pd.testing.assert_frame_equal(panel.population, expected.population)
         assert panel.parent.tolist() == expected.parent.tolist()
+
+
+SPLIT = pd.DataFrame(
+    {"id": ["01.10", "02.00", "03.01", "03.02"], "pop2000": [10, 100, None, None], "pop2010": [12, None, 50, 70]}
+)
+PIECES = {"old": ["01.10", "02.00", "02.00"], "new": ["01.10", "03.01", "03.02"], "people": [1, 0.4, 0.6]}
+
+
+@pytest.mark.parametrize(
+    ("names", "more", "columns"),
+    [
+        (["source_ctuid", "target_ctuid", "w_pop"], {"w_dwe": [1, 0.5, 0.5]}, ()),
+        (["trtid00", "trtid10", "weight"], {"changetype": [1, 3, 3]}, ()),
+        (["SA2_MAINCODE_2016", "SA2_CODE_2021", "RATIO_FROM_TO"], {"SA2_NAME_2016": list("abb")}, ()),
+        (["tr2000ge", "tr2010ge", "wt_pop"], {"parea": [1, 0.9, 0.1], "wt_hh": [1, 0.5, 0.5]}, ()),
+        (["a", "b", "c"], {"land": [7, 200, 300]}, ["A", "B", "land"]),
+    ],
+)
+def test_published_crosswalks_under_their_own_names(tmp_path, names, more, columns):
+    pd.DataFrame(PIECES).set_axis(names, axis=1).assign(**more).iloc[:, ::-1].to_csv(tmp_path / "x.csv", index=False)
+    panel, _ = sd.harmonize(SPLIT, crosswalk=tmp_path / "x.csv", link_columns=columns)
+    assert panel.population[2000].to_dict() == {"01.10": 10, "03.01": 40, "03.02": 60}
+
+
+def test_a_crosswalks_marks_for_no_area():
+    links = {"from": ["01.10", "02.00", "02.00", "02.00", "-1"], "to": ["01.10", "03.01", "03.02", "-1", "09"]}
+    with pytest.warns(sd.InputWarning) as notes:
+        panel, _ = sd.harmonize(SPLIT, crosswalk=pd.DataFrame(links).assign(weight=[1, 0.3, 0.6, 0.1, -1]))
+    assert panel.population[2000].to_dict() == pytest.approx({"01.10": 10, "03.01": 30, "03.02": 60})
+    said = " ".join(str(each.message) for each in notes)
+    assert "no source for 1 area (09)" in said
+    assert "no target for 10 people of 2000" in said
+
+
+def test_two_columns_of_shares_are_not_guessed_between():
+    with pytest.raises(sd.InputError, match="which of homes, land holds the shares"):
+        sd.harmonize(
+            SPLIT, crosswalk=pd.DataFrame(PIECES).rename(columns={"people": "homes"}).assign(land=[1, 0.5, 0.5])
+        )
+
+
+def test_a_new_area_outside_all_old_ones(squares):
+    old = gpd.GeoDataFrame({"id": ["a"], "pop2000": 4, "pop2010": 6}, geometry=squares([(0, 0)]), crs=3071)
+    new = gpd.GeoDataFrame({"id": ["x", "y"]}, geometry=squares([(0, 0), (1, 0)]), crs=3071)
+    with pytest.raises(sd.InputError, match=r"No old area overlaps 1 area \(y\)"):
+        sd.harmonize(new, by_area=old)
+    assert sd.harmonize(new, by_area=old, drop_unmatched=True).panel.population[2010].to_dict() == {"x": 6}

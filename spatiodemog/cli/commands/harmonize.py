@@ -20,6 +20,7 @@ def harmonize(
     changes: Path | None = None,
     crosswalk: Path | None = None,
     by_area: Path | None = None,
+    link_columns: str = "",
     move_years: str | None = None,
     sums: str = "",
     rate_weights: str = "",
@@ -36,6 +37,8 @@ def harmonize(
         Shares of each old area's people (from, to, weight), to move the table onto the areas of INPUT.
     by_area
         A layer of the old areas, to share their people by overlap among the areas of INPUT.
+    link_columns
+        The table's columns of old ids, new ids and any weight, such as "state+puma,county,afact", if not found.
     move_years
         The censuses that are on the old areas, such as 1990,2000.
     sums
@@ -57,6 +60,7 @@ def harmonize(
         changes=changes,
         crosswalk=crosswalk,
         by_area=by_area,
+        link_columns=items(link_columns),
         **settings,
         **reading_settings(reading),
     )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...areas.boundaries import area_crosswalk, constant_units
+from ...areas.boundaries import NOWHERE, area_crosswalk, constant_units
 from ...areas.panel import Panel, chosen_years
 from ...common.ids import respell
 from ...common.messages import InputError, counted, listing, note
@@ -44,6 +44,7 @@ def harmonize(
     changes: Source | None = None,
     crosswalk: Source | None = None,
     by_area: Source | None = None,
+    link_columns: Sequence[str] = (),
     move_years: Iterable[float] | None = None,
     sums: Sequence[str] = (),
     rate_weights: Mapping[str, str] | None = None,
@@ -66,6 +67,9 @@ def harmonize(
     by_area
         A layer of the old areas. People are shared by overlap, as if spread evenly, among the areas of `source`.
         The counts are those of the table or, without one, of this layer.
+    link_columns
+        The columns of `changes` or `crosswalk` that hold the old id, the new id and any weight, where they are not
+        found by themselves. An id may be made of columns, as in ``"state+puma"``. The weight may be a size.
     move_years
         The censuses that are on the old areas. By default all, up to the first that counts a new area.
     sums
@@ -84,6 +88,9 @@ def harmonize(
         raise InputError("Say how the areas changed with one of --changes, --crosswalk and --by-area.")
     if changes is not None and move_years is not None:
         raise InputError("Constant units hold for every census, so --changes takes no --move-years. Leave it out.")
+    if link_columns and by_area is not None:
+        raise InputError("--link-columns names columns of a table, and --by-area reads none. Leave it out.")
+    link_columns = link_columns.split(",") if isinstance(link_columns, str) else link_columns
     options, base = Options(**reading), source if isinstance(source, Panel) else None
     areas, tables = read_sources(source, table, options)
     if by_area is not None:
@@ -100,15 +107,23 @@ def harmonize(
     counts = counts_of(old, replace(options, years=None, launch=None) if onto else options)
 
     if changes is not None:
-        links = constant_units(read_links(changes, old.ids, old.ids, options), counts)
+        links = constant_units(read_links(changes, old.ids, old.ids, options, link_columns), counts)
     elif crosswalk is not None:
-        links = read_crosswalk(crosswalk, old.ids, (onto or old).ids, options)
+        links = read_crosswalk(crosswalk, old.ids, (onto or old).ids, options, link_columns)
     else:
         shapes, new_shapes = geometry_of(old_layer, Options()), geometry_of(areas, options)
         if shapes is None or new_shapes is None:
             raise InputError("To reallocate by area, both the input and --by-area must be boundary files.")
         shapes = shapes.set_axis(respell(shapes.index, old.ids, old_layer.what))
         links = area_crosswalk(shapes[shapes.index.isin(old.ids)], new_shapes)
+        if (
+            len(outside := new_shapes.index.difference(links["target"]).difference(old.ids))
+            and not options.drop_unmatched
+        ):
+            raise InputError(
+                f"No old area overlaps {counted(outside)} of {areas.what}, so there is no count to give them. Add the "
+                f"missing land to {old_layer.what}, or go on without them with --drop-unmatched."
+            )
     crosswalks = dict.fromkeys(counts, links) if changes is not None else _by_census(links, counts, move_years)
 
     weights = {rate.lower(): size.lower() for rate, size in (rate_weights or {}).items()}
@@ -145,7 +160,13 @@ def _by_census(links: pd.DataFrame, counts: pd.DataFrame, wanted: Iterable[float
         stay = counts.index[present].difference(own["source"])
         if year in years and len(stay):
             note(f"The crosswalk does not list {counted(stay)}, which stay as they are.")
+        gone = own[own["target"] == NOWHERE]
+        if (people := gone["weight"] * counts[year][gone["source"]].to_numpy()).sum() >= 0.5:
+            note(
+                f"The crosswalk gives no target for {people.sum():,.0f} people of {year}, from "
+                f"{counted(gone['source'][people > 0.01].unique())}. They are left out."
+            )
         crosswalks[year] = pd.concat(
-            [own, pd.DataFrame({"source": stay, "target": stay, "weight": 1.0})], ignore_index=True
+            [own.drop(gone.index), pd.DataFrame({"source": stay, "target": stay, "weight": 1.0})], ignore_index=True
         )
     return crosswalks
