@@ -2,38 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..common.ids import as_text
-from ..common.messages import InputError, counted, listing
+from ..common.messages import InputError, about, counted, listing
+from .arrays import Arrays, Changes, Natives
 from .grid import checked
 from .growth import Growth
-from .life_table import life_expectancy, net_reproduction
+from .life_table import followed, life_expectancy, net_reproduction
 from .migration import FLOWS, PAIR, Migration
-from .projection import by_year
+from .projection import step_years
 from .rates import Rates
-
-if TYPE_CHECKING:
-    from .system import Changes, System
+from .step import Step
 
 ABROAD = "abroad"
 KINDS = ("primary", "return", "onward")
 MOST_BIRTHPLACES = 100
 
 _WHAT = "The population by birthplace"
-
-
-@dataclass(frozen=True, eq=False)
-class Natives:
-    """The people born in one place: where they live, and how they migrate."""
-
-    population: np.ndarray
-    migration: Migration
 
 
 class Birthplaces:
@@ -48,17 +37,17 @@ class Birthplaces:
     ['primary', 'return', 'onward']
     """
 
-    def __init__(self, system: System, natives: dict[str, Natives]) -> None:
-        self._system, self._natives, self._grid = system, natives, system._grid
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays, self._natives, self.grid = arrays, _natives_of(arrays), arrays.rates.grid
 
     def __repr__(self) -> str:
         shares = self.flows.groupby("kind").sum() / self.flows.sum()
-        return self._grid.titled(f"migrants are {listing(f'{shares.get(kind, 0):.0%} {kind}' for kind in KINDS)}")
+        return self.grid.titled(f"migrants are {listing(f'{shares.get(kind, 0):.0%} {kind}' for kind in KINDS)}")
 
     @property
     def population(self) -> pd.Series:
         """People by region of birth, region and age."""
-        parts = {place: self._grid.series(each.population, "population") for place, each in self._natives.items()}
+        parts = {place: self.grid.series(each.population, "population") for place, each in self._natives.items()}
         return pd.concat(parts, names=["birth_region"])
 
     @property
@@ -78,44 +67,44 @@ class Birthplaces:
         People at home can be primary migrants, those born in another region return migrants, and all who live
         away from their birthplace onward migrants.
         """
-        grid, exposure = self._grid, np.zeros((len(self._grid.ages), len(KINDS)))
+        grid, exposure = self.grid, np.zeros((len(self.grid.ages), len(KINDS)))
         for place, natives in self._natives.items():
-            home, people = grid.regions == place, natives.migration.exposure
+            home, people = grid.regions == place, natives.migration.exposure[0]
             away = people[:, ~home].sum(axis=1)
             exposure += np.column_stack([people[:, home].sum(axis=1), away * home.any(), away])
         counts = self.flows.groupby(["age", "kind"]).sum().unstack().reindex(index=grid.ages, columns=KINDS)
         return counts.fillna(0) / np.where(exposure > 0, exposure, np.nan)
 
-    def life_expectancy(self) -> pd.DataFrame:
-        """Years lived, by region of birth and of residence, with each cohort migrating at its own rates."""
-        return pd.concat(life_expectancy(self._growths[place], 0, [place]) for place in self._grid.regions)
+    def life_expectancy(self, *, emigration: bool = False) -> pd.DataFrame:
+        """Years lived, by region of birth and of residence, with each cohort migrating at its own rates.
 
-    def net_reproduction(self) -> pd.DataFrame:
+        With `emigration`, leaving the system ends a life in it as death does.
+        """
+        return pd.concat(life_expectancy(self._growth(place, emigration), 0, [place]) for place in self.grid.regions)
+
+    def net_reproduction(self, *, emigration: bool = False) -> pd.DataFrame:
         """Children per person, by the parent's region of birth and the child's."""
-        return pd.concat(net_reproduction(self._growths[place], [place]) for place in self._grid.regions)
+        return pd.concat(net_reproduction(self._growth(place, emigration), [place]) for place in self.grid.regions)
 
     def project(self, to: float | None = None, changes: Changes | None = None) -> pd.DataFrame:
         """Regions of birth, regions and ages by years. The arguments are those of `System.project`.
 
         A child is a native of the region where it is born, wherever its parent was.
         """
-        grid = self._grid
-        years = self._system._years(to)
+        grid = self.grid
+        years = step_years(self._arrays.launch, to, grid.width)
         paths = {place: [natives.population] for place, natives in self._natives.items()}
-        for system in self._system._in_force(years, changes):
-            growths, births, after = system.birthplaces._growths, np.zeros(len(grid.regions)), {}
+        for arrays in self._arrays.in_force(years, changes):
+            steps = {place: Step(_rates_of(arrays, place)) for place in paths}
+            after = {place: steps[place].survivors(path[-1], place == ABROAD) for place, path in paths.items()}
+            births = sum(steps[place].births(path[-1], after[place]) for place, path in paths.items())
             for place, path in paths.items():
-                growth = growths[place]
-                after[place] = growth.survivors(path[-1]) + (growth.arrivals if place == ABROAD else 0)
-                births += growth.births(path[-1], after[place])
-            for place, path in paths.items():
-                after[place][0] += growths[place].born(births * (grid.regions == place))
-                path.append(after[place])
-        return pd.concat({place: by_year(grid, years, path) for place, path in paths.items()}, names=["birth_region"])
+                path.append(after[place] + steps[place].born(births * (grid.regions == place)))
+        tables = {place: grid.cells(years, path).wide() for place, path in paths.items()}
+        return pd.concat(tables, names=["birth_region"])
 
-    @cached_property
-    def _growths(self) -> dict[str, Growth]:
-        return {place: _growth(self._system._rates, place, each.migration) for place, each in self._natives.items()}
+    def _growth(self, place: str, emigration: bool) -> Growth:
+        return followed(_rates_of(self._arrays, place), emigration)[0]
 
 
 def split(
@@ -123,6 +112,10 @@ def split(
 ) -> dict[str, Natives]:
     """The natives of each region and of abroad. Where there are none to observe, they take the pooled rates."""
     grid = pooled.grid
+    if grid.sexes:
+        raise InputError(
+            "Rates by birthplace are for one sex. Keep the women and their daughters, or add up the sexes."
+        )
     if len(grid.regions) > MOST_BIRTHPLACES:
         raise InputError(
             f"Rates by birthplace need a model for each region, so the limit is {MOST_BIRTHPLACES} regions; "
@@ -143,17 +136,24 @@ def split(
     natives = {}
     for place in places:
         theirs = flows[movers == place].droplevel("birth_region")
-        try:
+        with about(f"Among those born in {place}"):
             own = Migration.observed(grid, theirs, people[place], period, pooled.transitions)
-        except InputError as error:
-            raise InputError(f"Among those born in {place}: {error}") from None
         unseen = pooled.scaled(1.0 * (own.exposure == 0))
         natives[place] = Natives(people[place], replace(own, rates=own.rates + unseen.rates))
     return natives
 
 
-def _growth(rates: Rates, place: str, migration: Migration) -> Growth:
-    try:
-        return Growth(replace(rates, migration=migration))
-    except InputError as error:
-        raise InputError(f"Among those born in {place}: {error}") from None
+def _natives_of(arrays: Arrays) -> dict[str, Natives]:
+    if not arrays.natives:
+        raise InputError(
+            "The system has no rates by birthplace. Read it with birthplaces= and with flows that have a "
+            "birth_region column, and do not replace those flows."
+        )
+    return arrays.natives
+
+
+def _rates_of(arrays: Arrays, place: str) -> Rates:
+    rates = replace(arrays.projected, migration=_natives_of(arrays)[place].migration)
+    with about(f"Among those born in {place}"):
+        rates.require_possible()
+    return rates

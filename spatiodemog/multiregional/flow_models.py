@@ -21,7 +21,7 @@ from .system import System
 
 @dataclass(frozen=True)
 class Gravity:
-    """A Poisson gravity model, with the origin's exposure as its offset::
+    """A Poisson gravity model, with the origin's exposure as its offset:
 
         ln E[N_ij] = ln PY_i + b0 + b1 ln(population_j) + b2 ln(distance_ij) + b3 contiguous_ij
 
@@ -60,18 +60,18 @@ class Gravity:
 
         Each column of `covariates`, a frame by region, enters once for the origin and once for the destination.
         """
-        grid, space = system._grid, system._space
+        grid, space = system.grid, system.arrays.space
         if space is None:
             raise InputError("A gravity model needs distances. Give the regions' shapes or points with --areas.")
         space.require_units("a gravity model")
-        flows, exposure = system.flows, system._rates.migration.exposure
+        flows, exposure = _both_sexes(system)
         if age is None:
             pairs, flows, exposure = _cells(grid), flows.groupby(list(LEVELS[:2])).sum(), exposure.sum(axis=0)
         else:
             at = grid.positions(pd.Index([age], name="age"), "age", "The gravity model")
             pairs, exposure = _cells(grid, grid.ages[at]), exposure[at[0]]
         origin, destination = pairs.codes[:2]
-        sizes = system._population.sum(axis=0)
+        sizes = system.arrays.population.sum(axis=(0, 1))
         effects = [(side,) for side in LEVELS[:2] if self.constrain in (side, "both")]
 
         km = space.ground_distance(np.linalg.norm(space.centres[origin] - space.centres[destination], axis=1)) / 1000
@@ -125,9 +125,9 @@ class LogLinear:
         `prior` holds earlier or rougher flows, with or without ages. They join the offset, and so supply the
         pattern that the terms leave out. With ages they take the place of the exposure.
         """
-        grid, flows = system._grid, system.flows
+        grid, (flows, exposure) = system.grid, _both_sexes(system)
         cells = _cells(grid, grid.ages)
-        offset = system._rates.migration.exposure[cells.codes[2], cells.codes[0]]
+        offset = exposure[cells.codes[2], cells.codes[0]]
         if prior is not None:
             prior = checked(prior, "The prior", [PAIR, set(LEVELS)])
             levels = LEVELS[: prior.index.nlevels]
@@ -141,6 +141,12 @@ class LogLinear:
         every = [levels for size in (1, 2, 3) for levels in combinations(LEVELS, size)]
         effects = [levels for levels in every if any(set(levels) <= term for term in named)]
         return fit_poisson(grid.titled(f"log-linear model ({' + '.join(self.terms)})"), observed, offset, effects, {})
+
+
+def _both_sexes(system: System) -> tuple[pd.Series, np.ndarray]:
+    """The flows, and their exposure by age and origin."""
+    flows = system.flows.groupby(list(LEVELS)).sum() if system.sexes else system.flows
+    return flows, system.arrays.rates.migration.exposure.sum(axis=0)
 
 
 def _cells(grid: Grid, ages: pd.Index | None = None) -> pd.MultiIndex:

@@ -1,11 +1,7 @@
-"""The growth matrix G of Eq. 6, kept as sparse factors.
+"""The growth matrix G of Eq. 6 for one sex, as sparse factors: what life tables and the long run are solved with.
 
-With M(x) the matrix of rates, the survivorship from one group to the next is
-
-    S(x) = [I + h/2 M(x+h)]⁻¹ C(x+h) [I - h/2 M(x)].
-
-For moves, M holds migration and C is the identity. For transitions, M is diagonal and C holds the shares who
-migrate. The inverse would be dense, so it is applied by solving and never formed.
+Its blocks are those of `step`, S(x) = [I + h/2 M(x+h)]⁻¹ C(x+h) [I - h/2 M(x)]. Here one age group is taken at a
+time, many times over, so each inverse is factored once and applied by solving.
 """
 
 from __future__ import annotations
@@ -16,23 +12,32 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
+from ..common.messages import InputError
 from .rates import Rates
 
 
 class Growth:
-    """Populations are arrays of ages by regions, and `age` is a position among the groups."""
+    """Populations are arrays of ages by regions, and `age` is a position among the groups.
 
-    def __init__(self, rates: Rates) -> None:
+    `fertility` counts children of the same sex: daughters, where there are two.
+    """
+
+    def __init__(self, rates: Rates, sex: int = 0) -> None:
         rates.require_possible()
-        self.rates, self.grid = rates, rates.grid
+        self.rates, self.grid, self.fertility = rates, rates.grid, rates.fertility[sex] * rates.newborn[sex]
         self.last = len(self.grid.ages) - 1
         self._half = self.grid.width / 2
         self._one = one = sparse.eye_array(len(self.grid.regions), format="csr")
         self._exits, self._shares = [], []
-        for age, attrition in enumerate(rates.attrition):
-            deaths, moves = sparse.diags_array(attrition), net_outflow(rates.migration.at(age))
+        for age, attrition in enumerate(rates.attrition[sex]):
+            deaths, moves = sparse.diags_array(attrition), net_outflow(rates.migration.at(age, sex))
             self._exits.append(deaths if rates.migration.transitions else deaths + moves)
             self._shares.append(one - moves if rates.migration.transitions else one)
+        if rates.last_survives and (self.fertility[-1].any() or self._half * self._exits[-1].diagonal().max() > 1):
+            raise InputError(
+                f"The open last group, {self.grid.ages[-1]}+, has births, or is left at over {1 / self._half:.3g} a "
+                "year, so the long run cannot keep its survivors. Leave out --last-age survives."
+            )
         self._leave = [
             self._shares[min(age + 1, self.last)] @ (one - self._half * exits) for age, exits in enumerate(self._exits)
         ]
@@ -51,38 +56,9 @@ class Growth:
         """S(x) times a group: where its survivors are one step later."""
         return self._enter[min(age + 1, self.last)].solve(self._leave[age] @ people)
 
-    def survivors(self, population: np.ndarray) -> np.ndarray:
-        after = np.zeros_like(population)
-        for age in range(self.last + self.rates.last_survives):
-            after[min(age + 1, self.last)] += self.older(age, population[age])
-        return after
-
     def births(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """Births during a step, by region. Those born in the step bear no children in it."""
-        fertility = self.rates.fertility
-        return self._half * ((fertility * before).sum(axis=0) + (fertility * after)[1:].sum(axis=0))
-
-    def step(self, population: np.ndarray) -> np.ndarray:
-        """G K."""
-        after = self.survivors(population)
-        after[0] = self.born(self.births(population, after))
-        return after
-
-    @cached_property
-    def arrivals(self) -> np.ndarray:
-        """One step's immigrants at its end. Half of those who arrive at an age have then reached the next group."""
-        halves = self._half * self.rates.immigration
-        cohorts = halves.copy()
-        cohorts[1:] += halves[:-1]
-        cohorts[-1] += halves[-1]
-        return np.array([enter.solve(cohort) for enter, cohort in zip(self._enter, cohorts, strict=True)])
-
-    @cached_property
-    def immigrants(self) -> np.ndarray:
-        """X of Eq. 7: the arrivals, with the children they bear in the same step."""
-        added = self.arrivals.copy()
-        added[0] += self.born(self.births(np.zeros_like(added), added))
-        return added
+        return self._half * ((self.fertility * before).sum(axis=0) + (self.fertility * after)[1:].sum(axis=0))
 
     def settled(self, added: np.ndarray, ratio: float = 1.0, until: int | None = None) -> np.ndarray:
         """The population that survival and the `added` people multiply by `ratio` in a step.
@@ -104,7 +80,7 @@ class Growth:
 
         A child born in each region is worth `of_birth`. This is the transpose of `settled` and `births`.
         """
-        yearly = self._half * self.rates.fertility * of_birth
+        yearly = self._half * self.fertility * of_birth
         values = yearly / ratio
         for age in reversed(range(min(self.oldest_parent + 1, self.last))):
             ahead = self._enter[age + 1].solve(values[age + 1] + yearly[age + 1], "T")
@@ -113,7 +89,7 @@ class Growth:
 
     @cached_property
     def oldest_parent(self) -> int:
-        return int(np.flatnonzero(self.rates.fertility.any(axis=1)).max(initial=0))
+        return int(np.flatnonzero(self.fertility.any(axis=1)).max(initial=0))
 
     def lived(self, age: int, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """L(x) and l(x+h) from l(x), each with a column per cohort."""

@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from .grid import Grid, require_room
 from .growth import Growth
+from .rates import Rates
+
+
+def followed(rates: Rates, emigration: bool) -> list[Growth]:
+    """Each sex's growth, for a cohort that only death diminishes or, with `emigration`, that leaving does too."""
+    rates = replace(rates, emigration=rates.emigration * emigration, last_survives=False)
+    return [Growth(rates, sex) for sex in range(len(rates.newborn))]
+
+
+def by_sex(grid: Grid, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The one table, or the two under a first level of sexes."""
+    return pd.concat(dict(zip(grid.sexes, tables, strict=True)), names=["sex"]) if grid.sexes else next(iter(tables))
 
 
 def lives(growth: Growth, alive: np.ndarray, start: int = 0) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
@@ -53,7 +66,7 @@ def offspring(growth: Growth, births: np.ndarray, rate: float = 0.0) -> np.ndarr
     """The children of cohorts, by the region they are born in, discounted at a yearly rate: Eq. 5."""
     grid, total = growth.grid, np.zeros_like(births)
     for age, _, years in lives(growth, births):
-        total += np.exp(-rate * grid.width * (age + 0.5)) * (growth.rates.fertility[age] * years.T).T
+        total += np.exp(-rate * grid.width * (age + 0.5)) * (growth.fertility[age] * years.T).T
         if age == growth.oldest_parent:
             break
     return total

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -10,19 +10,26 @@ import pandas as pd
 
 from ..areas.panel import Panel, as_year
 from ..common.messages import InputError, listing
+from .accounts import accounts
 from .grid import Grid
 
 USUAL_HORIZON, LONGEST_HORIZON = 50, 1000
 
 
 class Projection:
-    """People by region and age at the launch and after each step, from `System.project` or `System.two_stage`."""
+    """People by region, age and perhaps sex, at the launch and after each step, from `System.project`."""
 
     def __init__(
-        self, grid: Grid, years: Sequence[float], path: Sequence[np.ndarray], method: str, shapes: gpd.GeoSeries | None
+        self,
+        grid: Grid,
+        years: Sequence[float],
+        path: Sequence[np.ndarray],
+        method: str,
+        shapes: gpd.GeoSeries | None,
+        components: Mapping[str, np.ndarray] | None = None,
     ) -> None:
-        self._grid, self._method, self._shapes = grid, method, shapes
-        self._population = by_year(grid, years, path)
+        self.grid, self.cells = grid, grid.cells(years, path)
+        self._method, self._shapes, self._components = method, shapes, components
 
     @property
     def method(self) -> str:
@@ -32,33 +39,42 @@ class Projection:
     @property
     def years(self) -> tuple[float, ...]:
         """The launch, then the end of each step."""
-        return tuple(as_year(year) for year in self._population.columns)
+        return tuple(self.cells.years)
 
     @property
     def population(self) -> pd.DataFrame:
-        """Regions and ages by years."""
-        return self._population.copy()
+        """Regions, sexes (if given) and ages by years."""
+        return self.cells.wide()
 
     @property
     def totals(self) -> pd.DataFrame:
         """Regions by years."""
-        return self._population.groupby("region").sum()
+        return self.cells.totals()
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """By region and step: ``start + births − deaths + net_migration + adjustment = end``, and the gross flows.
+
+        The adjustment is zero unless the last age group is ``replaced``.
+        """
+        if self._components is None:
+            raise InputError("A two-stage projection has no components of change. Use System.project.")
+        return accounts(self.totals, self._components)
 
     def __repr__(self) -> str:
-        first, last = self._population.sum().iloc[[0, -1]]
-        return self._grid.titled(
-            f"{self._method} projection of {len(self._grid.regions):,} regions, "
+        first, last = self.totals.sum().iloc[[0, -1]]
+        return self.grid.titled(
+            f"{self._method} projection of {len(self.grid.regions):,} regions, "
             f"from {first:,.0f} people in {self.years[0]} to {last:,.0f} in {self.years[-1]}"
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per region, year and age."""
-        long = self._population.stack().reorder_levels(["region", "year", "age"]).sort_index()
-        return long.rename("population").reset_index()
+        """One row per region, year, sex (if given) and age."""
+        return self.cells.long()
 
     def to_panel(self) -> Panel:
         """The regions' totals as a panel, for the maps of the rest of the package."""
-        return Panel(self.totals, geometry=self._shapes, label=self._grid.titled("projection"))
+        return Panel(self.totals, geometry=self._shapes, label=self.grid.titled("projection"))
 
     def errors(self, reference: Projection | pd.DataFrame) -> pd.DataFrame:
         """How far this is from another projection, or from counts laid out like `population`.
@@ -71,10 +87,13 @@ class Projection:
         years = [year for year in self.years[1:] if year in given]
         if not years:
             raise InputError(f"The reference has none of the projected years. Give it {listing(self.years[1:])}.")
-        arrays = [self._grid.array(given[year], f"The reference for {year}", np.nan) for year in years]
+        if set(given.index.names) != set(self.grid.index.names):
+            raise InputError(f"The reference must be indexed by {listing(self.grid.index.names)}, as population is.")
+        arrays = [self.grid.array(given[year], f"The reference for {year}", np.nan) for year in years]
         if (absent := np.isnan(arrays[0])).any():
-            raise InputError(f"The reference has no count for {self._grid.places(absent)}. Give every region and age.")
-        both = self._population[years], by_year(self._grid, years, arrays)
+            raise InputError(f"The reference has no count for {self.grid.places(absent)}. Give every region and age.")
+        tables = self.population[years], self.grid.cells(years, arrays).wide()
+        both = [table.groupby(["region", "age"]).sum() for table in tables]
         ours, theirs = (table.groupby("region").sum() for table in both)
         theirs = theirs.where(theirs > 0)
         gaps = both[0].div(ours, level="region") - both[1].div(theirs, level="region")
@@ -84,11 +103,6 @@ class Projection:
                 "age_dissimilarity": 50 * gaps.abs().groupby("region").sum(min_count=1).stack(),
             }
         )
-
-
-def by_year(grid: Grid, years: Sequence[float], path: Sequence[np.ndarray]) -> pd.DataFrame:
-    columns = pd.Index(years, name="year")
-    return pd.DataFrame(np.column_stack([people.T.ravel() for people in path]), index=grid.index, columns=columns)
 
 
 def step_years(launch: float, to: float | None, width: int) -> list[float]:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,7 @@ from scipy.special import gammaln, kl_div, xlogy
 
 from ..common.messages import InputError, listing, note
 from .grid import checked
-
-if TYPE_CHECKING:
-    from .schedules import Schedule
+from .schedule_base import Schedule, group_edges
 
 Bounds = dict[str, tuple[float, float]]
 
@@ -61,7 +58,7 @@ def fit_schedule(
     `levels` are the parameters that multiply the schedule. They start where it gives the observed total.
     """
     edges, counts, years = _by_age(events, exposure)
-    possible = start._grouped(edges) > 0
+    possible = start.grouped(edges) > 0
     if (stray := ~possible & (counts > 0)).any():
         note(f"The schedule has no events at age {listing(edges[:-1][stray])}, so the fit leaves those out.")
     used = possible & (years > 0)
@@ -70,13 +67,13 @@ def fit_schedule(
             f"A schedule of {len(bounds)} parameters needs some events and as many age groups, but there are "
             f"{used.sum()} groups with {counts[used].sum():,.0f} events. Use narrower groups or fewer parameters."
         )
-    seen, scale = counts[used], counts[used].sum() / (start._grouped(edges) * years)[used].sum()
+    seen, scale = counts[used], counts[used].sum() / (start.grouped(edges) * years)[used].sum()
 
     def schedule(logs: np.ndarray) -> Schedule:
         return replace(start, **dict(zip(bounds, np.exp(logs).tolist(), strict=True)))
 
     def expected(logs: np.ndarray) -> np.ndarray:
-        return (schedule(logs)._grouped(edges) * years)[used].clip(min=1e-300)
+        return (schedule(logs).grouped(edges) * years)[used].clip(min=1e-300)
 
     def residuals(logs: np.ndarray) -> np.ndarray:
         """Their sum of squares is the deviance per event."""
@@ -108,18 +105,6 @@ def fit_schedule(
         aic=float(2 * len(bounds) - 2 * (xlogy(seen, means) - means - gammaln(seen + 1)).sum()),
         r2=float(1 - ((observed - fitted)[used] ** 2).mean() / variance) if variance > 0 else np.nan,
     )
-
-
-def group_edges(ages: Iterable[int]) -> np.ndarray:
-    """The first age of each group, then the end of the last.
-
-    >>> group_edges([0, 1, 5, 10]).tolist()
-    [0, 1, 5, 10, 15]
-    """
-    starts = pd.to_numeric(pd.Index(list(ages)), errors="coerce").to_numpy(dtype=float)
-    if len(starts) < 2 or not (np.diff(starts) > 0).all() or starts[0] < 0 or (starts % 1).any():
-        raise InputError("Give the first age of two or more groups, in rising whole years, such as 0, 5, 10.")
-    return np.append(starts, 2 * starts[-1] - starts[-2]).astype(int)
 
 
 def _by_age(events: pd.Series, exposure: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

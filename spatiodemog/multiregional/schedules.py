@@ -2,50 +2,22 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
-from typing import ClassVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincc
 
-from ..common.messages import InputError, listing
-from .schedule_fit import Bounds, ScheduleFit, fit_schedule, group_edges
+from ..common.messages import InputError
+from .schedule_base import Schedule
+from .schedule_fit import Bounds, ScheduleFit, fit_schedule
 
 _OLDEST = 120
 
 
-class Schedule(ABC):
-    """Yearly rates as a formula of age. A subclass is a frozen dataclass of its parameters."""
-
-    _positive: ClassVar[tuple[str, ...]] = ()
-
-    def __post_init__(self) -> None:
-        values = asdict(self)  # type: ignore[call-overload]
-        if bad := [
-            name for name, value in values.items() if not 0 <= value < np.inf or (name in self._positive and not value)
-        ]:
-            raise InputError(f"{type(self).__name__} cannot use this {listing(bad)}. Give a number above zero.")
-
-    @abstractmethod
-    def at(self, ages: np.ndarray) -> np.ndarray:
-        """The formula at exact ages."""
-
-    def rates(self, ages: Iterable[int]) -> pd.Series:
-        """The yearly rates of the age groups that start at `ages`. The last is as wide as the one before it."""
-        edges = group_edges(ages)
-        return pd.Series(self._grouped(edges), index=pd.Index(edges[:-1], name="age"), name="rate")
-
-    def _grouped(self, edges: np.ndarray) -> np.ndarray:
-        """The mean over each group of the formula at the middle of its single years."""
-        return np.add.reduceat(self.at(np.arange(edges[-1]) + 0.5), edges[:-1]) / np.diff(edges)
-
-
 @dataclass(frozen=True)
 class RogersCastro(Schedule):
-    """The migration schedule of Rogers and Castro (1981), with 7, 9, 11 or 13 parameters::
+    """The migration schedule of Rogers and Castro (1981), with 7, 9, 11 or 13 parameters:
 
         m(x) = a1 exp(-alpha1 x)                                       childhood
              + a2 exp(-alpha2 (x - mu2) - exp(-lambda2 (x - mu2)))     labour force
@@ -118,7 +90,7 @@ _CONTROL = (
 
 @dataclass(frozen=True)
 class CoaleTrussell(Schedule):
-    """The fertility schedule of Coale and Trussell (1974)::
+    """The fertility schedule of Coale and Trussell (1974):
 
         f(x) = level G(x) n(x) exp(-control v(x))
 
@@ -154,7 +126,7 @@ class CoaleTrussell(Schedule):
 
 @dataclass(frozen=True)
 class HeligmanPollard(Schedule):
-    """The mortality schedule of Heligman and Pollard (1980), for the chance q of dying within a year::
+    """The mortality schedule of Heligman and Pollard (1980), for the chance q of dying within a year:
 
         q(x) / (1 - q(x)) = a^((x + b)^c)  +  d exp(-e ln(x / f)²)  +  g h^x
 
@@ -183,7 +155,7 @@ class HeligmanPollard(Schedule):
         odds = self.a ** ((x + self.b) ** self.c) + hump + self.g * self.h**x
         return odds / (1 + odds)
 
-    def _grouped(self, edges: np.ndarray) -> np.ndarray:
+    def grouped(self, edges: np.ndarray) -> np.ndarray:
         dying = self.at(np.arange(max(_OLDEST, edges[-1])))
         alive = np.cumprod([1, *(1 - dying[:-1])]).clip(min=1e-300)
         return np.add.reduceat(alive * dying, edges[:-1]) / np.add.reduceat(alive * (1 - dying / 2), edges[:-1])

@@ -14,7 +14,9 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from ..common.messages import InputError, counted, note
 from .growth import Growth
 from .life_table import offspring
+from .rates import Rates
 from .renewal import dominant, intrinsic_rate
+from .step import Step
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,7 +38,7 @@ class Stable:
         The stable shares by region and age, which sum to one: the right eigenvector.
     reproductive_value
         The discounted births still to come from one person, by region and age: the left eigenvector, scaled so
-        that the average newborn of the stable population is worth one.
+        that the average newborn of the stable population is worth one. With two sexes, it counts only girls.
     total_reproductive_value
         The sum of the reproductive values of the launch population.
     equivalent
@@ -64,22 +66,25 @@ class Stable:
         )
 
 
-def stable(growth: Growth, population: np.ndarray) -> Stable:
-    grid, width = growth.grid, growth.grid.width
-    fertile = np.flatnonzero(growth.rates.fertility.any(axis=1))
+def stable(rates: Rates, population: np.ndarray) -> Stable:
+    """Women renew the population, and men follow from their births."""
+    growths = _by_sex(rates)
+    growth, grid, width = growths[0], rates.grid, rates.grid.width
+    fertile = np.flatnonzero(growth.fertility.any(axis=1))
     if not len(fertile):
         raise InputError("There are no births, so there is no stable population. Check the births.")
     _name_unlinked(growth)
-    start = population.sum(axis=0) + 1e-9 * population.sum()
+    start = population.sum(axis=(0, 1)) + 1e-9 * population.sum()
     span = width * max(fertile[0], 0.5), width * (fertile[-1] + 1)
     rate, births = intrinsic_rate(partial(_next_births, growth), start, *span)
     ratio = float(np.exp(rate * width))
-    shares = growth.settled(_babies(growth, births), ratio)
-    if shares[-1].min() < -1e-9 * shares.max():
+    shares = _offspring_of(growths, births, ratio)
+    if shares[:, -1].min() < -1e-9 * shares.max():
         raise InputError("Births are so few that the last age group outlasts them. There is no stable population.")
     shares = shares.clip(min=0) / shares.sum()
     worth = dominant(lambda each: growth.values(each, ratio)[1], np.ones(len(births)))[1]
-    values = growth.values(worth / (worth @ births), ratio)[0]
+    values = np.zeros(grid.shape)
+    values[0] = growth.values(worth / (worth @ births), ratio)[0]
     total = float((values * population).sum())
     return Stable(
         growth_ratio=ratio,
@@ -93,29 +98,42 @@ def stable(growth: Growth, population: np.ndarray) -> Stable:
     )
 
 
-def stationary(growth: Growth) -> np.ndarray:
+def stationary(rates: Rates) -> np.ndarray:
     """Q = (I - G)⁻¹ X, Eq. 8, by solving for the births alone."""
-    if not growth.rates.immigration.any():
+    if not rates.immigration.any():
         raise InputError("A stationary population needs immigrants. Add an immigrants column to the events.")
-    size = len(growth.grid.regions)
+    growths = _by_sex(rates)
+    growth, size = growths[0], len(rates.grid.regions)
     generation = partial(_next_births, growth, rate=0.0)
-    replacement = dominant(generation, np.ones(size))[0] if growth.rates.fertility.any() else 0.0
+    replacement = dominant(generation, np.ones(size))[0] if growth.fertility.any() else 0.0
     if replacement >= 1 - 1e-9:
         raise InputError(
             f"There is no stationary population: growth is not below replacement, as each generation is "
             f"{replacement:.4f} times the last even without immigrants. Use the projection, or lower fertility."
         )
-    settlers = growth.settled(growth.immigrants)
-    first = growth.births(settlers, settlers - growth.immigrants)
+    immigrants = Step(rates)(np.zeros(rates.grid.shape)).population
+    settlers = np.array([each.settled(added) for each, added in zip(growths, immigrants, strict=True)])
+    first = growth.births(settlers[0], settlers[0] - immigrants[0])
     renewal = LinearOperator((size, size), lambda births: births - generation(births), dtype=float)
     births, failed = gmres(renewal, first, rtol=1e-13 / (1 - replacement), restart=100, maxiter=50)
     if failed:
         raise InputError("The stationary population was not found, as growth is too near replacement. Project instead.")
-    return settlers + growth.settled(_babies(growth, births))
+    return settlers + _offspring_of(growths, births, 1.0)
+
+
+def _by_sex(rates: Rates) -> list[Growth]:
+    return [Growth(rates, sex) for sex in range(len(rates.newborn))]
+
+
+def _offspring_of(growths: list[Growth], daughters: np.ndarray, ratio: float) -> np.ndarray:
+    """The people of each sex, where these births of girls grow by `ratio` in a step."""
+    newborn = growths[0].rates.newborn
+    pairs = zip(growths, newborn, strict=True)
+    return np.array([each.settled(_babies(each, daughters * share / newborn[0]), ratio) for each, share in pairs])
 
 
 def _babies(growth: Growth, births: np.ndarray) -> np.ndarray:
-    added = np.zeros(growth.grid.shape)
+    added = np.zeros(growth.fertility.shape)
     added[0] = growth.born(births)
     return added
 

@@ -24,7 +24,10 @@ def test_the_charts_show_the_results_and_say_simulated(system):
     np.testing.assert_allclose(
         [bar.get_width() for bar in bars.patches], system.birthplaces.life_expectancy().unstack()
     )
-    np.testing.assert_allclose(lines.lines[0].get_ydata(), projection.totals.loc["R1"])
+    np.testing.assert_allclose(
+        lines.lines[0].get_ydata() / 100 + 1, projection.totals.loc["R1"] / system.population["R1"].sum()
+    )
+    assert len({ax.get_ylim() for ax in figures[1].axes}) == 1
     assert [patch.get_data().values.sum() for patch in steps.patches] == pytest.approx([100] * 3)
     np.testing.assert_allclose(dots.collections[0].get_offsets(), np.column_stack([flows.flows, flows.observed]))
     np.testing.assert_allclose(curve.lines[0].get_ydata(), 1000 * ages.fitted)

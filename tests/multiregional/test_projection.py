@@ -7,7 +7,12 @@ from hypothesis import strategies as st
 import spatiodemog as sd
 from spatiodemog import multiregional as mr
 
-KINDS = [{}, {"transitions": True}, {"last_age": "survives"}, {"transitions": True, "last_age": "survives"}]
+KINDS = [
+    {"last_age": "replaced"},
+    {"transitions": True, "last_age": "replaced"},
+    {"last_age": "survives"},
+    {"transitions": True, "last_age": "survives"},
+]
 
 
 def dense(system):
@@ -17,7 +22,7 @@ def dense(system):
 def test_the_growth_matrix_and_projection_are_the_textbook_ones(random_tables, textbook):
     events, flows = random_tables()
     events = events.assign(emigrants=3.0)
-    system, growth = mr.read_system(events, flows, launch=2000), textbook(events, flows).growth
+    system, growth = mr.read_system(events, flows, launch=2000, last_age="replaced"), textbook(events, flows).growth
     np.testing.assert_allclose(dense(system), growth, atol=1e-14)
     expected = np.linalg.matrix_power(growth, 3) @ events["population"]
     np.testing.assert_allclose(system.project(2030).population[2030], expected)
@@ -39,14 +44,16 @@ def test_migration_conserves_people(random_tables, seed, regions, options):
 def test_a_surviving_last_group_keeps_its_own_people(random_tables):
     events, _ = random_tables(1)
     m, people = (events["deaths"] / events["population"]).to_numpy(), events["population"].to_numpy()
-    last = mr.read_system(events, last_age="survives").project(10).population[10].iloc[-1]
+    last = mr.read_system(events).project(10).population[10].iloc[-1]
     # Those who enter or stay, less the deaths among the mean population of the step.
     assert last == pytest.approx(people[-2:].sum() - 5 * (m[-2:] @ people[-2:] + m[-1] * last))
 
 
 def test_rates_change_over_time(system):
+    system = mr.System(system.events, system.flows, launch=2020, last_age="survives")
     later = system.scaled(fertility=1.3, migration=0.5, immigration=0)
-    projected = system.project(2040, {2028: later}).population
+    with pytest.warns(sd.InputWarning, match="2028 fall within a step"):
+        projected = system.project(2040, {2028: later}).population
     pd.testing.assert_series_equal(projected[2030], system.project(2030).population[2030])
     np.testing.assert_allclose(projected[2040], dense(later) @ dense(later) @ projected[2030])
     by_function = system.project(2040, lambda year: later if year >= 2030 else system)

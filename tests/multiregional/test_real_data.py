@@ -1,5 +1,4 @@
 import json
-import runpy
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +7,6 @@ import pytest
 
 from spatiodemog import multiregional as mr
 
-ROOT = Path(__file__).parents[2]
-KEPT = ROOT / "paper_replication" / "raymer"
 SLOVENIA, REST = "Slovenia", "Rest of Yugoslavia"
 
 
@@ -37,11 +34,6 @@ def yugoslavia(tables):
     return mr.read_system(*tables, launch=1961)
 
 
-@pytest.fixture(scope="module")
-def build():
-    return runpy.run_path(str(KEPT / "build.py"))
-
-
 def test_the_expected_life_table(yugoslavia, folder):
     expected = pd.read_csv(folder("yugoslavia_1961") / "expected_life_table.csv", index_col=[0, 1, 2, 3])["value"]
     ours = yugoslavia.life_table()
@@ -52,9 +44,14 @@ def test_the_expected_life_table(yugoslavia, folder):
         np.testing.assert_allclose(ours[name][expected[name].index], expected[name], rtol=5e-4)
 
 
-def test_the_expected_projection(yugoslavia, folder):
+def test_the_expected_projection(tables, folder):
     expected = pd.read_csv(folder("yugoslavia_1961") / "expected_projection.csv", index_col=[0, 1, 2])
-    ours = yugoslavia.project(2001).to_frame().set_index(["region", "year", "age"])
+    ours = (
+        mr.read_system(*tables, launch=1961, last_age="replaced")
+        .project(2001)
+        .to_frame()
+        .set_index(["region", "year", "age"])
+    )
     assert (ours - expected)["population"].abs().max(skipna=False) <= 0.5
 
 
@@ -79,23 +76,33 @@ def test_the_command_gives_the_independent_figures_without_options(run, tables):
     )
 
 
-def test_the_kept_australian_figures_are_current(build, folder):
-    for name, table in zip(("backtest", "two_stage"), build["backtest"](folder("australia_states")), strict=True):
-        pd.testing.assert_frame_equal(table, pd.read_csv(KEPT / f"australia_{name}.csv"), rtol=1e-3, check_dtype=False)
+def australia(folder, launch):
+    """Both sexes apart, with the rates of the year before the launch and the transitions of its census."""
+    names = ("population", "births", "deaths", "overseas_migration")
+    tables = [pd.read_csv(folder("australia_states") / f"{name}.csv") for name in names]
+    tables[1]["sex"] = "female"
+    counts = pd.concat([table.set_index(["year", "state", "sex", "age"]) for table in tables], axis=1).fillna(0)
+    events = counts.loc[launch - 1].mul(counts.loc[launch, "population"] / counts.loc[launch - 1, "population"], axis=0)
+    flows = pd.read_csv(folder("australia_states") / "interstate_migration.csv").query(f"start_year == {launch - 5}")
+    options = {"id": "state", "launch": launch, "transitions": True}
+    return mr.read_system(events, flows.drop(columns="start_year"), **options), counts["population"]
 
 
-def test_the_australian_backtest_sees_nothing_after_its_launch(build, folder):
-    counts = build["australian_counts"](folder("australia_states"))
-    flows = pd.read_csv(folder("australia_states") / "interstate_migration.csv")
-    known = counts.loc[:2001], flows[flows["start_year"] + 5 <= 2001]
-    whole, cut = (build["australia"](*data, 2001, "replaced").project(2011) for data in ((counts, flows), known))
-    pd.testing.assert_frame_equal(whole.population, cut.population)
+@pytest.mark.parametrize("launch", [2001, 2006, 2011])
+def test_australias_oldest_are_not_overshot(folder, launch):
+    system, counts = australia(folder, launch)
+    projected = system.project(launch + 5).population[launch + 5].xs(85, level="age").groupby("sex").sum()
+    actual = counts[launch + 5].xs(85, level="age").groupby("sex").sum()
+    np.testing.assert_allclose(projected, actual, rtol=0.05)
 
 
-def test_the_kept_icelandic_figures_are_current(build, folder):
-    table = build["schedule_rows"](build["iceland"](folder("migration_schedules")))
-    columns = ["group", "parameters", "r2", "deviance", "aic", "peak_age"]
-    pd.testing.assert_frame_equal(table[columns], pd.read_csv(KEPT / "iceland_schedules.csv")[columns], rtol=2e-3)
+def test_australians_live_as_long_as_they_do_though_many_emigrate(folder):
+    system, _ = australia(folder, 2011)
+    years = system.life_expectancy().sum(axis=1)
+    assert years["female"].between(81, 87).all()
+    assert years["male"].between(76, 83).all()
+    assert system.net_reproduction().sum(axis=1).between(0.85, 1.05).all()
+    assert system.life_expectancy(emigration=True).sum(axis=1).max() < 70
 
 
 def test_the_default_schedule_is_the_published_one(folder):

@@ -1,15 +1,21 @@
-"""The options of ``multiregional``."""
+"""The ``multiregional`` command. A field's docstring is its help text."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Group, Parameter
 
+from ...common.messages import InputError, about, note
 from ..app import app
 from ..options import OUTPUT, Output
+
+if TYPE_CHECKING:
+    from ...multiregional.poisson import FlowFit
+    from ...multiregional.schedule_fit import ScheduleFit
+    from ...multiregional.system import System
 
 
 @Parameter(name="*", group=Group("Reading the input", sort_key=2))
@@ -21,8 +27,10 @@ class Tables:
     """The years that the births, deaths and moves cover."""
     transitions: bool = False
     """The flows count people who lived elsewhere one age group's width ago, by age at the end, and not moves."""
-    last_age: Literal["replaced", "survives"] = "replaced"
-    """Fill the open age group from the one below alone, as Rogers does, or keep its own survivors too."""
+    last_age: Literal["replaced", "survives"] | None = None
+    """Projections keep the open age group's own survivors; replaced fills it from the group below, as Rogers does."""
+    sex_ratio: float = 1.05
+    """Boys per girl at birth, where the events have two sexes."""
     birthplaces: Path | None = None
     """A table (birth_region, region, age, population), to model flows that have a birth_region column."""
     areas: Path | None = None
@@ -61,7 +69,7 @@ TABLES, ESTIMATION = Tables(), Estimation()
 
 @app.command
 def multiregional(
-    events: Annotated[Path, Parameter(help="A table of region, age, population, births and deaths.")],
+    events: Annotated[Path, Parameter(help="A table of region, age, population, births, deaths and perhaps sex.")],
     /,
     *,
     flows: Path | None = None,
@@ -73,7 +81,7 @@ def multiregional(
     tables: Tables = TABLES,
     output: Output = OUTPUT,
 ) -> None:
-    """Life table, projection and stable population of regions that exchange people.
+    """Projection, life table and stable population of regions that exchange people.
 
     Parameters
     ----------
@@ -82,12 +90,70 @@ def multiregional(
     to
         The last year to project; 50 years on by default.
     changes
-        A table of factors by year (year, fertility, mortality, migration, emigration, immigration).
+        Factors on fertility, mortality, migration, emigration or immigration, by year and any of region, sex and age.
     stationary
         Find the population that the events' immigrants sustain. Growth must be below replacement.
     two_stage
         Add the Simon-Ando shrunken projections, and their errors against the full one.
     """
-    from ..jobs import multiregional as job
+    from ... import multiregional as mr
+    from ...io.readers.changes import read_changes
+    from ...models.methods import RAYMER
+    from ...viz.report.multiregional import facts
+    from ..results import writing
+    from ..sections import multiregional as sections
 
-    job.run(events, flows, job.Analyses(to, changes, stationary, two_stage), estimation, tables, output)
+    if two_stage and changes:
+        raise InputError("--two-stage keeps the launch rates, so it cannot follow --changes. Choose one.")
+    if tables.birthplaces and estimation != ESTIMATION:
+        raise InputError(
+            "--flow-model, --schedule and --margins replace the flows that --birthplaces needs. Choose one."
+        )
+    standard = mr.RogersCastro() if estimation.schedule == "standard" else None
+    observed = mr.read_system(events, flows, schedule=standard, **asdict(tables))
+    print(observed, end="\n\n")
+    if not observed.launch:
+        note("The data have no year, so years count from 0. Name it with --launch.")
+    system, flow_fit, age_fit = _estimated(observed, estimation, tables)
+    later = None
+    if changes is not None:
+        later = read_changes(changes, system, tables.id, encoding=tables.encoding, decimal=tables.decimal)
+    projection = system.project(to, later)
+    stable = sections.stable_or_none(system)
+
+    with writing(output, None, system.grid.titled(f"multiregional projection to {projection.years[-1]}")) as results:
+        results.report.facts(facts(observed))
+        results.report.credit(RAYMER)
+        sections.write_projection(results, system, projection, stable)
+        expectancy = sections.write_life_table(results, system)
+        if stable is not None:
+            sections.write_stable(results, system, stable)
+        size = sections.write_stationary(results, system) if stationary else None
+        if two_stage:
+            sections.write_two_stage(results, system, projection)
+        if tables.birthplaces:
+            sections.write_birthplaces(results, system, system.birthplaces.project(to, later))
+        if estimation != ESTIMATION:
+            sections.write_estimates(results, system, flow_fit, age_fit)
+        sections.write_summary(results, projection, stable, life_expectancy=expectancy, stationary_population=size)
+
+
+def _estimated(
+    observed: System, estimation: Estimation, tables: Tables
+) -> tuple[System, FlowFit | None, ScheduleFit | None]:
+    """The system with modelled, then smoothed, then balanced flows, as far as asked; and the two fits."""
+    from ... import multiregional as mr
+    from ...io.readers.regions import read_margins
+
+    system, flows, ages = observed, None, None
+    if estimation.flow_model:
+        flows = (mr.Gravity() if estimation.flow_model == "gravity" else mr.LogLinear()).fit(system)
+        system = system.with_flows(flows.flows)
+    if estimation.schedule not in (None, "standard"):
+        ages = mr.RogersCastro.fit(observed.flows, observed.exposure, int(str(estimation.schedule)))
+        system = system.with_flows(schedule=ages.fitted)
+    if estimation.margins:
+        margins = read_margins(estimation.margins, system, tables.id, encoding=tables.encoding, decimal=tables.decimal)
+        with about(str(estimation.margins)):
+            system = system.with_flows(mr.balance(system.flows, *margins))
+    return system, flows, ages

@@ -10,10 +10,12 @@ import pandas as pd
 
 from ...areas.panel import as_year
 from ...areas.space import Space
+from ...common.ages import sex_of
+from ...common.ids import as_text
 from ...common.messages import InputError, about, listing, note
-from ...multiregional.grid import age_groups, labels_of
-from ...multiregional.rates import OPTIONAL, REQUIRED
-from ...multiregional.schedules import Schedule
+from ...multiregional.grid import Grid, age_groups, labels_of
+from ...multiregional.rates import OPTIONAL, REQUIRED, SEX_RATIO
+from ...multiregional.schedule_base import Schedule
 from ...multiregional.system import LastAge, System
 from ..files.disk import PathLike
 from ..tables.frames import describe
@@ -24,8 +26,6 @@ from .sources import Options, Source, columns_in, frame_in
 
 Counts = TypeVar("Counts", pd.Series, pd.DataFrame)
 
-_FACTORS = ("fertility", "mortality", "migration", "emigration", "immigration")
-
 
 def read_system(
     events: PathLike | pd.DataFrame,
@@ -34,7 +34,8 @@ def read_system(
     launch: float | None = None,
     period: float = 1,
     transitions: bool = False,
-    last_age: LastAge = "replaced",
+    last_age: LastAge | None = None,
+    sex_ratio: float = SEX_RATIO,
     schedule: Schedule | None = None,
     birthplaces: Source | pd.Series | None = None,
     areas: PathLike | pd.DataFrame | None = None,
@@ -56,10 +57,10 @@ def read_system(
     ----------
     events
         The columns ``region``, ``age``, ``population``, ``births`` (by age of the parent) and ``deaths``, and for
-        an open system ``immigrants`` and ``emigrants``.
+        an open system ``immigrants`` and ``emigrants``. With a column ``sex``, all births are in the women's rows.
     flows
-        The columns ``origin``, ``destination``, ``age`` and ``migrants``. An absent row is zero. A single region
-        needs no flows.
+        The columns ``origin``, ``destination``, ``age``, ``migrants`` and perhaps ``sex``. An absent row is zero. A
+        single region needs no flows.
     launch
         The year of the population. From a table with a ``year`` column, the last year up to this is read.
     period
@@ -69,8 +70,11 @@ def read_system(
         Rows from a region to itself, or a column ``population_at_risk``, give the denominators. Without either,
         the interval is taken to end at the date of the population.
     last_age
-        ``replaced`` fills the open group from the one below alone, as Rogers does. ``survives`` also keeps its own
-        survivors, which suits single years of age or an early last group.
+        ``replaced`` fills the open group from the one below alone, as Rogers does, which is right only for a
+        population in equilibrium. ``survives`` also keeps its own survivors. By default projections keep them, and
+        the stable population is Rogers's.
+    sex_ratio
+        Boys per girl at birth, where there are two sexes.
     schedule
         A model schedule that spreads flows without an ``age`` column over the ages.
     birthplaces
@@ -95,9 +99,11 @@ def read_system(
     System: 2 regions; ages 0 to 40+ in 40-year groups; 4,000 people; 5 moves
     """
     table = Table.read(events, "the events", sheet, encoding=encoding, decimal=decimal)
+    table.accept("region", id)
+    every_year = table.frame
     year = table.keep_year(None if launch is None else as_year(launch))
     launch = launch if year is None else year
-    counts = _events(table, id)
+    counts = _events(table)
     regions, ages, what = counts.index.unique("region"), counts.index.unique("age"), table.what
     moves = natives = None
     if flows is not None:
@@ -106,6 +112,8 @@ def read_system(
         )
         table.keep_year(launch)
         moves = _flows(table, regions, ages, transitions, schedule is not None, birthplaces is not None)
+        if "sex" in moves.index.names and "sex" not in counts.index.names:
+            moves = _of_one_sex(moves, table.what)
         what = f"{what} with {table.what}"
     elif len(regions) > 1:
         raise InputError(
@@ -127,36 +135,28 @@ def read_system(
         if areas is None
         else _geometry(areas, id, Options(crs=crs, layer=layer, encoding=encoding, decimal=decimal))
     )
-    build = partial(System, counts, launch=launch or 0, period=period, transitions=transitions, last_age=last_age)
-    try:
+    build = partial(
+        System,
+        counts,
+        launch=launch or 0,
+        period=period,
+        transitions=transitions,
+        last_age=last_age,
+        sex_ratio=sex_ratio,
+    )
+    history = None if year is None else _earlier_totals(every_year, year, len(counts))
+    with about(what):
         if schedule is not None:
             moves = build().with_flows(moves, schedule).flows
-        return build(moves, birthplaces=natives, geometry=geometry, label=label)
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from None
+        return build(moves, birthplaces=natives, history=history, geometry=geometry, label=label)
 
 
-def read_changes(source: Source, system: System, **text: str | None) -> dict[float, System]:
-    """The systems that a table of factors makes of the launch rates, by the year they start.
-
-    With a ``region`` column, a row holds for that region until its next one.
-    """
-    table = Table.read(source, "the changes", None, **text)
-    names = [name for name in table.require(["year"], [*_FACTORS, "region"]) if name != "region"]
-    if not names:
-        raise InputError(f"{table.what} has no factors. Add one or more of the columns {listing(_FACTORS)}.")
-    years = pd.Index(table.values("year", pd.RangeIndex(1, len(table.frame) + 1, name="data row")).map(as_year))
-    regional = "region" in table
-    index = pd.MultiIndex.from_arrays([years, table.ids("region", system.regions)]) if regional else years
-    factors = pd.DataFrame({name: table.values(name, index) for name in names}).sort_index()
-    changes = {}
-    for year in years.unique():
-        current = factors.loc[:year].groupby("region").last() if regional else factors.loc[year]
-        try:
-            changes[year] = system.scaled(**{name: current[name] for name in names})
-        except InputError as error:
-            raise InputError(f"{table.what}: {error}") from None
-    return changes
+def read_flows(source: Source, grid: Grid, launch: float, transitions: bool, **text: str | None) -> pd.Series:
+    """The migrants between the regions of a grid in the last year up to the launch, with or without ages."""
+    table = Table.read(source, "the flows", None, **text)
+    table.keep_year(launch)
+    ageless = "age" not in table and "age_at_end" not in table
+    return _flows(table, grid.regions, grid.ages, transitions, ageless, born=False)
 
 
 def read_margins(source: Source, system: System, id: str | None = None, **text: str | None) -> list[pd.Series]:
@@ -170,19 +170,47 @@ def read_margins(source: Source, system: System, id: str | None = None, **text: 
     return [table.values(name, regions).rename_axis(sides[name]) for name in names]
 
 
-def _events(table: Table, id: str | None) -> pd.DataFrame:
-    table.accept("region", id)
-    names = [*REQUIRED, *table.require(["region", "age", *REQUIRED], OPTIONAL)]
-    index = pd.MultiIndex.from_arrays([table.ids("region"), table.ages()])
+def _events(table: Table) -> pd.DataFrame:
+    names = [*REQUIRED, *table.require(["region", "age", *REQUIRED], [*OPTIONAL, "sex"])]
+    names, sexes = [name for name in names if name != "sex"], _sexes(table)
+    index = pd.MultiIndex.from_arrays(
+        [table.ids("region"), *[each for each in sexes if each.nunique() > 1], table.ages()]
+    )
     counts = pd.DataFrame({name: table.values(name, index, blank_is_zero=name == "births") for name in names})
     ages = index.unique("age").sort_values()
     if list(ages[:3]) == [0, 1, 5]:
         note(f"{table.what}: age 0 and ages 1 to 4 are added up, as the groups must be of one width.")
         ages = ages.drop(1)
-    try:
+    with about(table.what):
         return _merge_infants(counts, age_groups(ages))
-    except InputError as error:
-        raise InputError(f"{table.what}: {error}") from None
+
+
+def _sexes(table: Table) -> list[pd.Index]:
+    """The column of sexes as female and male, if it has more than one label."""
+    if "sex" not in table:
+        return []
+    codes, labels = as_text(table.frame["sex"]).factorize()
+    if unknown := [repr(label) for label in labels if sex_of(label) is None]:
+        if len(labels) == 1:
+            return []
+        raise InputError(
+            f"{table.what}, column 'sex': cannot read {listing(unknown)}. Write female and male, and delete rows of "
+            "both together."
+        )
+    return [labels.map(sex_of)[codes].rename("sex")]
+
+
+def _of_one_sex(moves: pd.Series, what: str) -> pd.Series:
+    if len(moves.index.unique("sex")) > 1:
+        raise InputError(f"{what} has two sexes, and the events have one. Give both tables the same.")
+    return moves.droplevel("sex")
+
+
+def _earlier_totals(events: pd.DataFrame, launch: float, rows: int) -> pd.DataFrame:
+    """Regions by the years before the launch that have as many counts as it has."""
+    years, people = (pd.to_numeric(events[name], errors="coerce") for name in ("year", "population"))
+    whole = (years < launch) & (people.groupby(years).transform("count") >= rows)
+    return people[whole].groupby([as_text(events["region"][whole]), years[whole]]).sum().unstack()
 
 
 def _flows(table: Table, regions: pd.Index, ages: pd.Index, transitions: bool, spread: bool, born: bool) -> pd.Series:
@@ -201,12 +229,13 @@ def _flows(table: Table, regions: pd.Index, ages: pd.Index, transitions: bool, s
             f"{table.what} has no column age. Add it, or spread the migrants over the ages with --schedule standard."
         )
     needed = [*["birth_region"] * born, "origin", "destination", *["age"] * (not spread), "migrants"]
-    table.require(needed, ["birth_region", *["population_at_risk"] * (transitions and not spread)])
+    table.require(needed, ["birth_region", "sex", *["population_at_risk"] * (transitions and not spread)])
     keys = [table.ids(name, regions) for name in ("birth_region", "origin", "destination") if name in table]
+    keys += _sexes(table)
     index = pd.MultiIndex.from_arrays(keys if spread else [*keys, table.ages(ages)])
     migrants = table.values("migrants", index)
     if spread:
-        return migrants.groupby(["origin", "destination"]).sum()
+        return migrants.groupby([name for name in index.names if name != "birth_region"]).sum()
     if transitions and "population_at_risk" in table:
         migrants = _with_stayers(migrants, table.values("population_at_risk", index), table.what)
     return _merge_infants(migrants, ages)

@@ -13,10 +13,6 @@ from ...multiregional.system import System
 
 MOST_ROWS = 30
 
-RAYMER = (
-    "Multiregional methods: James Raymer, Frans Willekens and Andrei Rogers (2019), Spatial demography: A unifying "
-    "core and agenda for further research, Population, Space and Place, doi:10.1002/psp.2179."
-)
 LIFE = (
     "The life table follows the children born in each region as they move and die at the rates of the launch. "
     "Wherever they live, they take on that region's rates. Net reproduction is the children each of them will have."
@@ -41,35 +37,43 @@ BIRTHPLACES = (
 
 
 def facts(system: System) -> dict[str, str]:
-    totals, grid = system.events.sum(), system._grid
+    totals, grid = system.events.sum(), system.grid
     events = "; ".join(f"{total:,.0f} {name}" for name, total in totals.drop("population").items() if total)
-    kind = f"transitions over {grid.width} years" if system._rates.migration.transitions else "moves"
+    kind = f"transitions over {grid.width} years" if system.arrays.rates.migration.transitions else "moves"
     return {
         "Regions": f"{len(system.regions):,}",
-        "Ages": f"{len(system.ages)} groups of {grid.width} years, the last {system.ages[-1]}+",
+        "Ages": f"{len(system.ages)} groups of {grid.width} years, the last {system.ages[-1]}+"
+        + ", by sex" * bool(system.sexes),
         "Population": f"{totals['population']:,.0f}" + f" in {system.launch}" * bool(system.launch),
-        "Events": f"{events} in {system._period:g} year{'s' * (system._period != 1)}",
+        "Events": f"{events} in {system.arrays.period:g} year{'s' * (system.arrays.period != 1)}",
         "Migration": f"{system.flows.sum():,.0f} {kind}",
     }
 
 
 def life_text(system: System, title: str, years: pd.DataFrame, children: pd.DataFrame) -> TextTable:
+    born = years.index.get_level_values("birth_region")
     total = years.sum(axis=1)
-    home = pd.Series(years.to_numpy().diagonal(), index=years.index)
+    home = pd.Series(years.to_numpy()[range(len(years)), years.columns.get_indexer(born)], index=years.index)
     columns = {
         "Life expectancy": (total, ".2f"),
         "At home": (home, ".2f"),
         "Elsewhere": ((total - home).clip(lower=0), ".2f"),
-        "Net reproduction": (children.sum(axis=1), ".3f"),
     }
-    notes = ["Years and children after emigration are not counted."] * bool(system.rates["emigration"].any())
+    if system.sexes:
+        columns = {
+            f"{whose}{what}": (values[sex], ".2f")
+            for sex, whose in zip(system.sexes, ("Women", "Men"), strict=True)
+            for what, values in (("'s life expectancy", total), (" at home", home))
+        }
+    columns["Net reproduction"] = (children.sum(axis=1), ".3f")
+    notes = ["Only death ends a life here: emigration is left out."] * bool(system.rates["emigration"].any())
     return _by_region(system, title, columns, notes)
 
 
 def projection_text(system: System, projection: Projection) -> TextTable:
     start, end = projection.years[0], projection.years[-1]
     totals = _with_total(projection.totals[[start, end]])
-    columns = {f"Year {year}": (totals[year], ",.0f") for year in (start, end)}
+    columns = {f"{year}" if start else f"Year {year}": (totals[year], ",.0f") for year in (start, end)}
     columns["Change, %"] = (100 * (totals[end] / totals[start].where(totals[start] > 0) - 1), "+.1f")
     return _by_region(system, "projected population", columns)
 
@@ -87,7 +91,10 @@ def stable_text(system: System, stable: Stable) -> TextTable:
         f"Growth ratio {stable.growth_ratio:.6f} per step, or {stable.growth_rate:+.3%} a year; "
         f"Lotka's rate {stable.lotka_rate:+.3%}; net reproduction rate {stable.net_reproduction_rate:.4f}."
     )
-    return _by_region(system, "stable population", columns, [growth])
+    leaving = "Emigrants still leave here, and no immigrants come, so this is less than births and deaths alone give."
+    return _by_region(
+        system, "stable population", columns, [growth, *[leaving] * bool(system.rates["emigration"].any())]
+    )
 
 
 def stationary_text(system: System, people: pd.Series) -> TextTable:
@@ -103,13 +110,13 @@ def errors_text(system: System, errors: pd.DataFrame) -> TextTable:
     sizes = sizes.agg({"percent_error": ["mean", "max"], "age_dissimilarity": "mean"})
     rows = [[str(method), *map("{:.2f}".format, values)] for method, values in sizes.iterrows()]
     header = ["Method", "MAPE", "Worst region, %", "Age dissimilarity, %"]
-    return TextTable(system._grid.titled(f"errors against the full model in year {year}"), header, [rows], [])
+    return TextTable(system.grid.titled(f"errors against the full model in year {year}"), header, [rows], [])
 
 
 def kinds_text(system: System, flows: pd.Series) -> TextTable:
     totals = flows.groupby("kind").sum()
     rows = [[str(kind), f"{total:,.0f}", f"{100 * total / totals.sum():.1f}"] for kind, total in totals.items()]
-    return TextTable(system._grid.titled("migrants by kind"), ["Kind", "Migrants", "Percent"], [rows], [])
+    return TextTable(system.grid.titled("migrants by kind"), ["Kind", "Migrants", "Percent"], [rows], [])
 
 
 def _with_total(table: pd.DataFrame) -> pd.DataFrame:
@@ -130,4 +137,4 @@ def _by_region(
         sections.append([row("")])
     if len(shown) < len(system.regions):
         notes = [*notes, f"The {len(shown)} largest of {len(system.regions):,} regions; the CSV files hold all."]
-    return TextTable(system._grid.titled(title), ["Region", *columns], sections, list(notes))
+    return TextTable(system.grid.titled(title), ["Region", *columns], sections, list(notes))
