@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from ...areas.panel import Panel, titled
-from ...econometrics.diagnostics import CLUSTERS, moran, quadrants
+from ...econometrics.autocorrelation.local import CLUSTERS, quadrants
+from ...econometrics.autocorrelation.overall import moran
 from ...evaluation.results import Backtest
 from ...weights.matrix import Weights, among_known
 from ..maps.canvas import INK, padded_layout
@@ -51,7 +52,7 @@ def plot_moran(panel: Panel, values: pd.Series | None = None, weights: str | Wei
 
 def plot_scores(backtest: Backtest) -> Figure:
     """Each method's MAPE: by launch at the horizon nearest ten years, and by horizon over the shared launches."""
-    horizon = backtest._horizon(None)
+    horizon = backtest.main_horizon
     views = {
         "launch": (backtest.scores(horizon=horizon), "Launch", f"{horizon:g} years ahead"),
         "horizon": (backtest.scores("all"), "Years ahead", "Launches pooled"),

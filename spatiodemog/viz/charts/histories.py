@@ -47,8 +47,8 @@ def plot_curves(panel: Panel, ids: str | Iterable[str], launch: float | None = N
     to = fits["linear"].forecast(launch + fits["linear"].step if to is None else to).years[-1]
     figure, axes = _grid(panel, chosen, f"trend curves fitted up to {launch}")
     for kind, fit in fits.items():
-        dates = np.linspace(fit._dates[0], to, 120)
-        curves = pd.DataFrame(fit._at(dates), index=past.ids).dropna()
+        dates = np.linspace(fit.dates[0], to, 120)
+        curves = pd.DataFrame(fit.at(dates), index=past.ids).dropna()
         for id, values in curves.iterrows():
             colour, dashes = _STYLES[kind]
             axes[id].plot(dates, values.clip(lower=0), color=colour, linestyle=dashes, linewidth=1.4, label=kind)

@@ -15,17 +15,19 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ...areas.panel import Panel, located, titled
-from .classes import MISSING, Diverging
+from .classes import MISSING, Diverging, Sequential
+from .points import Points, borders
 from .projection import flat_layers
 
-INK = "#333333"
+INK, _GREY = "#333333", "#666666"
+_AREAS_A_PARENT = 20
 _MISSING_STYLE: dict[str, Any] = {"facecolor": MISSING, "edgecolor": "#555555", "hatch": "////", "linewidth": 0.3}
 
 
@@ -34,24 +36,27 @@ def padded_layout() -> ConstrainedLayoutEngine:
 
 
 class Canvas:
-    """A figure of one or more maps of the same panel."""
+    """A figure of one or more maps of the same panel. With `around`, they show only the ground near those areas."""
 
-    def __init__(self, panel: Panel, title: str, maps: int = 1) -> None:
+    def __init__(self, panel: Panel, title: str, maps: int = 1, around: pd.Index | None = None) -> None:
         self._areas, self._outlines = flat_layers(panel)
         self._space = located(panel, "a map")
         if self._outlines is None and not self._space.is_points and panel.parent is not None:
             self._outlines = self._space.remember(
                 "parent outlines", lambda: self._areas.to_frame("geometry").dissolve(panel.parent).geometry
             )
-        self._sizes = panel.base
-        self._missing = False
+        self._parent, self._missing = panel.parent, False
         frame = self._areas if self._outlines is None else pd.concat([self._areas, self._outlines])
-        self._bounds = frame.total_bounds
+        self._bounds = (frame if around is None else self._areas[around]).total_bounds
+        if around is not None and self._space.is_points:
+            left, bottom, right, top = self._bounds
+            self._areas, self._parent = self._areas.cx[left:right, bottom:top], None
         width, height = self._bounds[2:] - self._bounds[:2]
         self._margin = 0.02 * max(width, height) or 1000.0
         self._columns = 2 if maps == 4 else min(maps, 3)
         rows, inches = -(-maps // self._columns), 6.4 if maps == 1 else 4.4
         tall = inches * float(np.clip((height + self._margin) / (width + self._margin), 0.5, 1.25))
+        self._unit = max((width + 2 * self._margin) / inches, (height + 4 * self._margin) / tall) / 72 * 1.04
         self.figure: Figure = plt.figure(
             figsize=(inches * self._columns, (tall + 0.3) * rows + 1.0), layout=padded_layout()
         )
@@ -75,9 +80,18 @@ class Canvas:
         if ax is self.axes[(len(self.axes) - 1) // self._columns * self._columns] and self._space.has_units:
             self._scale_bar(ax)
 
-    def add_scale(self, classes: Diverging, label: str) -> Figure:
-        """Finish with one colour bar for every map."""
-        norm = BoundaryNorm(classes.edges, len(classes.colours), extend="both")
+    def mark(self, ax: Axes, id: str, label: str) -> None:
+        """Ring one area, and name it."""
+        spot = self._areas[id].representative_point()
+        x, y = self._points.xy[self._areas.index.get_loc(id)] if self._space.is_points else (spot.x, spot.y)
+        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.4, "alpha": 0.9}
+        ax.scatter(x, y, s=110, facecolor="none", edgecolor="black", linewidth=1.2, zorder=5)
+        ax.annotate(label, (x, y), (9, 9), textcoords="offset points", fontsize=9, bbox=box, parse_math=False, zorder=5)
+
+    def add_scale(self, classes: Diverging | Sequential, label: str, key: dict[str, str] | None = None) -> Figure:
+        """Finish with one colour bar for every map, and any further `key`."""
+        places, sign = range(len(classes.colours) + 1), "+" * isinstance(classes, Diverging)
+        norm = BoundaryNorm(places, len(classes.colours))
         bar = self.figure.colorbar(
             ScalarMappable(norm, ListedColormap(list(classes.colours))),
             ax=self.axes,
@@ -85,15 +99,14 @@ class Canvas:
             shrink=0.7 if self._columns == 1 else 0.5,
             aspect=32,
             pad=0.01,
-            extendfrac="auto",
         )
-        bar.set_ticks(
-            list(classes.edges), labels=[f"{edge:+g}".replace("-", "−") if edge else "0" for edge in classes.edges]
-        )
-        bar.set_label(label, fontsize=9, color=INK)
+        labels = [f"{edge:{sign},.10g}".replace("-", "−") if edge else "0" for edge in classes.edges]
+        bar.set_ticks(places[1:-1], labels=labels)
+        bar.minorticks_off()
+        bar.set_label(label, fontsize=9, color=INK, parse_math=False)
         bar.ax.tick_params(labelsize=9, length=2, colors=INK)
         bar.ax.spines["outline"].set_linewidth(0.4)
-        return self.add_key({})
+        return self.add_key(key or {})
 
     def add_key(self, colours: dict[str, str]) -> Figure:
         """Finish with a key of labelled colours, and of missing areas if there are any."""
@@ -101,9 +114,11 @@ class Canvas:
             Patch(facecolor=colour, edgecolor=INK, linewidth=0.4, label=label) for label, colour in colours.items()
         ]
         if self._missing:
-            patches.append(Patch(label="no value", **_MISSING_STYLE))
+            plain = self._space.is_points and self._points.is_mosaic
+            patches.append(Patch(label="no value", **_MISSING_STYLE | ({"hatch": ""} if plain else {})))
         if patches:
-            self.figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+            legend = self.figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+            plt.setp(legend.get_texts(), parse_math=False)
         return self.figure
 
     @cached_property
@@ -126,26 +141,36 @@ class Canvas:
         _add(ax, compress(self._area_paths, ~known), **_MISSING_STYLE)
         _add(ax, self._outline_paths, facecolor="none", edgecolor=INK, lw=0.45 if self._columns == 1 else 0.3)
 
+    @cached_property
+    def _points(self) -> Points:
+        largest = float(np.clip(50 / np.sqrt(len(self._areas)), 3.2, 6)) * (1 if self._columns == 1 else 0.75)
+        return Points(shapely.get_coordinates(self._areas.to_numpy()), self._unit, largest)
+
     def _draw_points(self, ax: Axes, colours: pd.Series) -> None:
         if self._outlines is not None:
             _add(ax, self._outline_paths, facecolor="#f7f7f7", edgecolor="#cccccc", lw=0.4)
             _add(ax, self._border_paths, facecolor="none", edgecolor="#777777", lw=0.5)
-        size = float(np.clip(6000 / len(colours), 1, 60)) / self._columns
-        # The largest places go on top where points overlap.
-        order = self._sizes.sort_values(kind="stable").index
-        points, colours = self._areas[order], colours[order]
-        known = colours.notna()
-        ax.scatter(
-            points.x[known],
-            points.y[known],
-            s=size,
-            c=colours[known].tolist(),
-            edgecolors=INK,
-            linewidths=min(0.4, size / 40),
-            zorder=3,
-        )
-        if not known.all():
-            ax.scatter(points.x[~known], points.y[~known], s=size, zorder=2.5, **_MISSING_STYLE)
+        if self._points.is_mosaic:
+            self._draw_mosaic(ax, colours)
+        else:
+            known, xy, size = colours.notna().to_numpy(), self._points.xy, (2 * self._points.radius) ** 2
+            line = self._points.radius / 10
+            ax.scatter(*xy[known].T, s=size, c=colours[known].tolist(), edgecolors=INK, linewidths=line, zorder=3)
+            ax.scatter(*xy[~known].T, s=size, zorder=3, **_MISSING_STYLE)
+        if self._points.moved and ax is self.axes[-1]:
+            ax.text(1, 0, "Crowded places are moved apart", transform=ax.transAxes, ha="right", fontsize=7, color=_GREY)
+
+    def _draw_mosaic(self, ax: Axes, colours: pd.Series) -> None:
+        nearest, extent = self._points.mosaic
+        codes, palette = pd.factorize(colours.fillna(MISSING))
+        paints = (255 * to_rgba_array([*palette, "white"])).round().astype(np.uint8)
+        paints[-1, 3] = 0
+        pixels = paints[np.append(codes, -1)][nearest]
+        parents = np.zeros(len(codes), int) if self._parent is None else pd.factorize(self._parent)[0]
+        if (parents.max() + 1) * _AREAS_A_PARENT > len(parents):
+            parents[:] = 0
+        pixels[borders(np.append(parents, -1)[nearest])] = (70, 70, 70, 255)
+        ax.imshow(pixels, extent=extent, origin="lower", zorder=3, interpolation="hanning", rasterized=True)
 
     def _scale_bar(self, ax: Axes) -> None:
         metres_per_unit = self._areas.crs.axis_info[0].unit_conversion_factor

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ...areas.panel import Panel, period_of
 from ...common.messages import InputError, listing
-from ...econometrics.diagnostics import ISLAND, lisa
+from ...econometrics.autocorrelation.local import ISLAND, lisa
 from ...evaluation.metrics import percent_errors
 from ...forecasts.forecast import Forecast
 from ...models.summary import distinct
@@ -83,14 +83,17 @@ def plot_lisa(
     *,
     alpha: float = 0.05,
     seed: int = 0,
+    fdr: bool = False,
 ) -> Figure:
-    """The clusters that `lisa` finds in `values`, by default the last period's growth."""
+    """The clusters that `lisa` finds in `values`, by default the last period's growth.
+
+    Without `fdr`, about a tenth of the areas are marked on pure noise, and the map says that it is uncorrected.
+    """
     values, weights = among_known(panel, values, weights)
-    clusters = lisa(values, weights, alpha=alpha, seed=seed)["cluster"]
+    clusters = lisa(values, weights, alpha=alpha, seed=seed, fdr=fdr)["cluster"]
     canvas = Canvas(panel, f"local clusters of {values.name or 'the values'}")
-    canvas.draw(
-        canvas.axes[0], clusters.map(CLUSTER_COLOURS), f"Local Moran's I, weights {weights.name}, p < {alpha:g}"
-    )
+    test = f"false discovery rate {alpha:g}" if fdr else f"p < {alpha:g}, uncorrected"
+    canvas.draw(canvas.axes[0], clusters.map(CLUSTER_COLOURS), f"Local Moran's I, weights {weights.name}, {test}")
     sizes = clusters.value_counts()
     kinds = [kind for kind in CLUSTER_COLOURS if kind != ISLAND or kind in sizes]
     return canvas.add_key({f"{kind} ({sizes.get(kind, 0):,})": CLUSTER_COLOURS[kind] for kind in kinds})
