@@ -15,6 +15,7 @@ from ..common.text_table import TextTable
 from ..io.runs import write_run
 from ..io.writers.staging import staged
 from ..io.writers.tables import write_csv, write_layer, write_xlsx
+from ..io.writers.workbook import is_small, write_workbook
 from ..viz.report.document import Report
 from . import invocation
 from .options import Output
@@ -23,6 +24,9 @@ from .records import record_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..cohorts.forecast import CohortForecast
+    from ..forecasts.forecast import Forecast
+
 
 class Results:
     """Writes files into a scratch folder, and gathers the report and the tables to print."""
@@ -30,6 +34,7 @@ class Results:
     def __init__(self, folder: Path, output: Output, panel: Panel | None, title: str) -> None:
         self.folder, self.shown, self.report = folder, list[TextTable](), Report(panel, title)
         self.output, self._panel = output, panel
+        self._sent: Forecast | CohortForecast | None = None
 
     def csv(self, name: str, table: pd.DataFrame, layer: bool = False) -> None:
         """Write a table as CSV and in the formats asked for; with `layer`, as a GeoPackage too if it can be one."""
@@ -53,6 +58,11 @@ class Results:
         self.shown.append(table)
         self.report.table(table)
 
+    def workbook(self, forecast: Forecast | CohortForecast) -> None:
+        """Have workbook.xlsx written at the end, when all the notes and assumptions are known."""
+        if "xlsx" in self.output.exports or (not self.output.no_plots and is_small(forecast)):
+            self._sent = forecast
+
     def markdown(self, title: str) -> None:
         """Write the tables so far as tables.md."""
         self.text("tables.md", "\n".join([f"# {title}\n", *(table.to_markdown() for table in self.shown)]))
@@ -70,12 +80,23 @@ class Results:
             return
         self.report.picture(save(figure, self.folder / f"{name}.{self.output.format}"), figure.get_suptitle())
 
-    def map(self, name: str, draw: Callable[[], Figure]) -> None:
-        """A picture that needs geometry."""
-        if self._panel is not None and space_of(self._panel) is not None:
+    def map(self, name: str, draw: Callable[[], Figure], panel: Panel | None = None) -> None:
+        """A picture that needs the geometry of `panel`, by default the run's."""
+        panel = self._panel if panel is None else panel
+        if panel is not None and space_of(panel) is not None:
             self.picture(name, draw)
         elif not self.output.no_plots:
             note("The data have no geometry, so there are no maps.")
+
+    def finish(self, run: invocation.Invocation, with_report: bool) -> None:
+        """Write what describes the whole run: its record, the workbook and the report."""
+        write_run(record_of(run.arguments, self.output.out), self.folder)
+        if self._sent is not None:
+            facts = {**self.report.assumed, "Credit": " ".join(self.report.credits), "Command": run.command}
+            stated = {label: text for label, text in facts.items() if text}
+            write_workbook(self._sent, self.folder / "workbook.xlsx", assumptions=stated, notes=run.notes())
+        if with_report and not self.output.no_plots:
+            self.text("report.html", self.report.html(run.command, run.notes(), next(self.folder.glob("*.toml")).name))
 
 
 @contextmanager
@@ -83,15 +104,12 @@ def writing(output: Output, panel: Panel | None, report: str = "") -> Iterator[R
     """Results that reach the output folder, and the screen, only if the block ends without an error.
 
     With a title in `report`, report.html is among them. Work without a panel describes its own input
-    with `Report.facts`.
+    with `Report.read`.
     """
     with staged(output.out) as folder:
         results = Results(folder, output, panel, report)
         yield results
-        run = invocation.current.get()
-        write_run(record_of(run.arguments, output.out), folder)
-        if report and not output.no_plots:
-            results.text("report.html", results.report.html(run.command, run.notes()))
+        results.finish(invocation.current.get(), bool(report))
         names = sorted(file.name for file in folder.iterdir())
     for table in results.shown:
         print(table, end="\n\n")

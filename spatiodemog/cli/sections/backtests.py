@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import pandas as pd
 
 import spatiodemog as sd
@@ -13,21 +16,23 @@ from ..results import Results
 _MOST_MAPS, _MOST_PARENTS = 9, 100
 
 
-def write_backtest(results: Results, tested: Backtest) -> None:
-    """The files and the report's sections."""
-    report, horizon, scores = results.report, tested._horizon(None), tested.scores()
+def write_backtest(results: Results, tested: Backtest, remarks: Sequence[str] = ()) -> None:
+    """The files and the report's sections. `remarks` go under the table of scores."""
+    report, horizon, scores = results.report, tested.main_horizon, tested.scores()
     results.csv("scores", scores)
     results.csv("errors", tested.errors)
+    report.backtest(tested)
     report.section("Accuracy")
     report.paragraph("Each method forecast past censuses from earlier ones, and saw nothing dated after its launch.")
-    results.table(tested.summary())
+    summary = tested.summary()
+    results.table(replace(summary, notes=[*summary.notes, *remarks]))
     report.methods([forecast.method for forecast in tested.forecasts.values()])
     ranking = tested.scores("all", horizon).sort_values("skill", ascending=False, kind="stable")["method"].tolist()
     if len(ranking) > 1:
         differences = tested.differences()
         results.csv("differences", differences)
         results.table(differences_text(differences, ranking[0]))
-    main = scores[scores["horizon"] == horizon].sort_values("launch", kind="stable")
+    main = tested.scores(horizon=horizon).sort_values("launch", kind="stable")
     if len(scores) > len(tested.methods):
         report.section("By launch and horizon")
         results.picture("scores", lambda: sd.plot_scores(tested))
@@ -46,7 +51,7 @@ def write_backtest(results: Results, tested: Backtest) -> None:
             report.paragraph("The scores of each parent are in scores_by_group.csv.")
 
     report.section("Where the errors are")
-    launch, year = tested._shared(horizon)[-1]
+    launch, year = tested.periods()[-1]
     mapped = {title: tested.forecasts[title, launch] for title in ranking[:_MOST_MAPS]}
     true = " (true totals)" * ("true" in set(scores["totals"]))
     results.map(

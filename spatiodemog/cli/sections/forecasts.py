@@ -3,26 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-import pandas as pd
+import spatiodemog as sd
 
 from ...common.messages import InputError, listing, note
+from ...evaluation.track_record import track_record
 from ...forecasts.forecast import Forecast
 from ...models.auto.model import AutoFit
 from ...models.base import Fit
 from ...models.official import OfficialFit
 from ...models.regression import RegressionFit
+from ...viz.report.document import ATLAS
 from ..results import Results
 
-if TYPE_CHECKING:
-    pass
+_MOST_TESTED = 250_000
+
+
+def write_forecast(results: Results, fitted: Fit, result: Forecast) -> None:
+    """The files, and the report with its backtest. The section "Forecast" is left open for more."""
+    results.report.section("Forecast")
+    results.table(result.summary())
+    results.csv("forecast", result.to_frame())
+    results.workbook(result)
+    results.report.forecast(result)
+    if not results.output.no_plots:
+        _put_to_the_test(results, fitted, result)
+    write_working(results, fitted, result)
+    map_forecast(results, result)
+    results.report.section("Forecast")
+
+
+def map_forecast(results: Results, forecast: Forecast) -> None:
+    """The fixed map of change. The report shows it only where its own map cannot be."""
+    results.report.section(ATLAS)
+    results.map("forecast", lambda: sd.plot_growth(forecast), forecast.panel)
 
 
 def write_forecasts(results: Results, forecasts: Sequence[Forecast]) -> None:
-    results.csv("forecast", pd.concat(forecast.to_frame() for forecast in forecasts))
-    if not results.output.no_plots:
-        results.report.forecasts(forecasts)
+    results.csv("forecast", forecasts[0].to_frame())
+    results.report.forecast(forecasts[0])
+
+
+def _put_to_the_test(results: Results, fitted: Fit, result: Forecast) -> None:
+    report = results.report
+    if len(result.panel) > _MOST_TESTED:
+        report.answer("With so many areas none was run. The backtest command runs one.", "Backtest")
+        return
+    try:
+        earlier = track_record(fitted.model, result)
+    except InputError as error:
+        report.answer(f"None could be run, so nothing here shows how far to trust the method. {error}", "Backtest")
+        return
+    left_out = set(result.adjustments) - {"tempered", "rounded"} or getattr(fitted.model, "totals", None) is not None
+    caveat = "The test had no control totals or limits. " * bool(left_out)
+    report.track_record(earlier, f"{caveat}It is one period; the backtest command tests them all.")
 
 
 def write_working(results: Results, fitted: Fit, result: Forecast) -> None:

@@ -1,56 +1,172 @@
-"""Gather the parts of a report under headings, and lay them out as one page."""
+"""Gather the parts of a report, and lay them out as one page that opens with the answer."""
 
 from __future__ import annotations
 
 import base64
-import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from importlib.metadata import version
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
-from ...areas.panel import Panel, space_of, titled
-from ...common.messages import listing
+from ...areas.panel import Panel, titled
+from ...common.messages import quietly
 from ...common.text_table import TextTable
+from ...evaluation.results import Backtest
+from ...forecasts.cells import Cells
 from ...forecasts.forecast import Forecast
+from ...io.runs import versions
 from ...models.methods import described
 from ...models.regression import RegressionFit
-from ..pages import render
+from ..maps.classes import scale_for
+from ..page.packing import packed
+from ..page.templates import render
 from . import wording
+from .ages import Indicators, add_ages
+from .backtests import add_backtest, add_track_record
+from .findings import Findings, Headline
+from .forecasts import add_forecast
+from .layers import Layer
+from .regressions import add_regressions
+from .rows import Rows
+from .wording import panel_facts
 
-MOST_ROWS = 50_000
+ATLAS = "Map and profiles"
+"""Pictures in this section stand in for the live map: without scripts, or with too many areas."""
 
-_LIBRARIES = ("spatiodemog", "geopandas", "libpysal", "spreg", "esda", "statsmodels", "numpy", "pandas", "matplotlib")
+ByChoice = pd.Series | pd.DataFrame | Mapping[str, pd.Series]
 
 
 class Report:
-    """Each method adds to the section last opened with `section`."""
+    """The answer, the map with its profiles, the sections, the table of areas, the assumptions and what was read.
+
+    That is the page's order, whatever the order of the calls. `paragraph`, `facts`, `table` and `picture` add to the
+    section last opened with `section`. What is costly waits for `html`, so a run without a report does not pay.
+    """
 
     def __init__(self, panel: Panel | None, title: str) -> None:
         self._panel, self._title = panel, title if panel is None else titled(panel, title)
+        self._mapped: Panel | None = None
         self._sections: dict[str, list[tuple[str, Any]]] = {}
+        self._work: list[Callable[[Findings], None]] = []
+        self._read: dict[str, str] = {}
         self._credits: dict[str, None] = {}
-        self.section("What was read")
-        if panel is not None:
-            self.facts(panel_facts(panel))
+        self.assumed: dict[str, str] = {}
+        self.section("Results")
+
+    @property
+    def was_read(self) -> dict[str, str]:
+        """Labelled facts about the input."""
+        return ({} if self._panel is None else panel_facts(self._panel)) | self._read
+
+    @property
+    def credits(self) -> list[str]:
+        """The sources of the methods."""
+        return list(self._credits)
+
+    def forecast(self, forecast: Forecast, others: Mapping[str, Forecast] | None = None) -> None:
+        """Answer with this forecast, map it, and put it in the profiles, with any `others` as lines beside it."""
+        self._panel = forecast.panel if self._panel is None else self._panel
+        if method := described(forecast.method):
+            self.assumed.setdefault("Method", method.sentence)
+            self.credit(method.credit)
+        self.assumed = wording.forecast_assumptions(forecast) | self.assumed
+        self._work.insert(0, lambda found: add_forecast(found, forecast, others or {}))
+
+    def track_record(self, forecasts: Mapping[str, Forecast], caveat: str = "") -> None:
+        """Score forecasts from one earlier launch, the report's own method first, on the counts that followed."""
+        self._work.append(lambda found: add_track_record(found, forecasts, caveat))
+
+    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
+        self.track_record({forecast.method: forecast for forecast in forecasts})
+
+    def backtest(self, tested: Backtest) -> None:
+        """Map every method's errors and put them in the profiles. Without a forecast, answer with the best method."""
+        self._work.append(lambda found: add_backtest(found, tested))
+
+    def ages(
+        self,
+        past: Cells,
+        future: Cells,
+        titles: Sequence[str] | None = None,
+        indicators: Indicators | None = None,
+        noun: str = "age",
+    ) -> None:
+        """Give each profile its pyramid. `indicators` is called for the areas, for "parent" and for "all"."""
+        self._work.append(lambda found: add_ages(found, past, future, titles, indicators, noun))
+
+    def regressions(self, fits: Sequence[RegressionFit], tables: Sequence[TextTable]) -> None:
+        """Sections on the coefficients and the diagnostics, and maps of the residuals and their clusters."""
+        if fits[-1].weights is not None:
+            self.assumptions({"Weights": wording.weights_paragraph(fits[-1].weights, fits[-1].panel)})
+        self.section("Coefficients")
+        self.methods([fit.name for fit in fits])
+        for table in tables:
+            self.table(table)
+        self.paragraph(wording.COEFFICIENTS)
+        self.section("Diagnostics")
+        self._add("facts", lambda: wording.diagnostic_readings(fits))
+        self._work.append(lambda found: add_regressions(found, fits))
+
+    def layer(
+        self,
+        measure: str,
+        values: ByChoice,
+        about: str = "",
+        unit: str = "",
+        scale: Literal["diverging", "sequential", "classes"] | None = None,
+        faded: ByChoice | None = None,
+    ) -> None:
+        """Map values by id, and list them in the profiles. Several columns become a choice, on one scale."""
+
+        def add(found: Findings) -> None:
+            choices, dim = _choices(values), {} if faded is None else _choices(faded)
+            fitted = scale_for(pd.concat(choices.values()), scale)
+            found.layers.append(Layer(measure, choices, fitted, about, unit, dim, in_profile=True))
+
+        self._work.append(add)
+
+    def locate(self, mapped: Panel) -> None:
+        """Name the areas to map, where not all have a location."""
+        self._mapped = mapped
+
+    def headline(self, value: str, label: str, detail: str = "") -> None:
+        """A large figure at the top."""
+        self._work.append(lambda found: found.headlines.append(Headline(value, label, detail)))
+
+    def answer(self, text: str, topic: str = "") -> None:
+        """A sentence under the headlines."""
+        self._work.append(lambda found: found.say(topic, text))
+
+    def areas(self, values: pd.DataFrame, digits: int) -> None:
+        """More columns, by id, for the table of areas."""
+        self._work.append(lambda found: found.tabulate(values, digits))
+
+    def assumptions(self, facts: Mapping[str, str]) -> None:
+        self.assumed |= facts
+
+    def read(self, facts: Mapping[str, str]) -> None:
+        """Add to the facts about the input, or correct them."""
+        self._read |= facts
+
+    def credit(self, source: str) -> None:
+        """Cite the source of a method at the foot of the page."""
+        if source:
+            self._credits[source] = None
 
     def section(self, heading: str) -> None:
         self._blocks = self._sections.setdefault(heading, [])
 
     def paragraph(self, text: str) -> None:
-        self._add("paragraph", text)
+        if text:
+            self._add("paragraph", text)
 
-    def facts(self, facts: dict[str, str]) -> None:
-        """Labelled facts. They join, and may correct, any that came just before."""
-        if self._blocks and self._blocks[-1][0] == "facts":
-            facts = self._blocks.pop()[1] | facts
-        self._add("facts", facts)
-
-    def credit(self, source: str) -> None:
-        """Cite the source of a method at the foot of the page."""
-        self._credits[source] = None
+    def facts(self, facts: Mapping[str, str]) -> None:
+        """Labelled facts. Before any section is opened, they are about the input."""
+        if len(self._sections) == 1:
+            self.read(facts)
+        else:
+            self._add("facts", facts)
 
     def table(self, table: TextTable, folded: bool = False) -> None:
         self._add("folded" if folded else "table", table)
@@ -58,101 +174,51 @@ class Report:
     def picture(self, png: bytes, description: str) -> None:
         self._add("picture", {"png": base64.b64encode(png).decode(), "description": description})
 
-    def regressions(self, fits: Sequence[RegressionFit], tables: Sequence[TextTable]) -> None:
-        """Sections on the weights, the coefficients and the diagnostics."""
-        if fits[-1].weights is not None:
-            self.section("Weights")
-            self.paragraph(wording.weights_paragraph(fits[-1].weights, fits[-1].panel))
-        self.section("Coefficients")
-        self.methods([fit.name for fit in fits])
-        for table in tables:
-            self.table(table)
-        self.paragraph(wording.COEFFICIENTS)
-        self.section("Diagnostics")
-        self.facts(wording.diagnostic_readings(fits))
-
     def methods(self, names: Sequence[str]) -> None:
         """A sentence on each method, and its credit."""
         lines = [line for line in map(described, names) if line is not None]
         self.paragraph(" ".join(dict.fromkeys(line.sentence for line in lines)))
-        self._credits |= dict.fromkeys(line.credit for line in lines if line.credit)
+        for line in lines:
+            self.credit(line.credit)
 
-    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
-        """What was done, and every area's forecasts beside its launch count and any later census."""
-        self.methods([forecast.method for forecast in forecasts])
-        if steps := dict.fromkeys(wording.ADJUSTMENTS[step] for forecast in forecasts for step in forecast.adjustments):
-            self.paragraph(" ".join(steps))
-        self.paragraph(
-            "These figures continue past patterns. They know nothing of new housing, closures or annexations."
-        )
-        counts, launch = (self._panel or forecasts[0].panel).population, forecasts[0].launch
-        known = [year for year in (launch, *forecasts[0].years) if year in counts]
-        columns = {f"{year} census": counts[year] for year in known}
-        for forecast in forecasts:
-            columns |= {f"{year} {forecast.method}": values for year, values in forecast.population.items()}
-        first, notes = forecasts[0], forecasts[0].notes
-        texts = {"Used": notes["used"].where(notes["used"] != first.method, ""), "Note": notes["note"]}
-        series = {"population": first.population}
-        if len(forecasts) == 1 and (intervals := first.intervals) is not None:
-            self.paragraph(wording.INTERVALS)
-            series |= {name: bound.unstack() for name, bound in intervals.items()}
-            columns |= {f"{first.years[-1]} 80% {side}": series[f"{side}80"].iloc[:, -1] for side in ("lower", "upper")}
-        rows = self.areas(pd.DataFrame(columns), 0, {name: text for name, text in texts.items() if (text != "").any()})
-        if len(forecasts) == 1:
-            self._blocks[-1][1]["fan"] = {
-                "censuses": counts.columns.tolist(),
-                "launch": launch,
-                "years": first.years,
-                "counts": _cells(counts.loc[rows], 0),
-                "base": _cells(first.panel.base[rows], 0),
-                "series": {name: _cells(values.loc[rows], 0) for name, values in series.items()},
+    def html(self, command: str, notes: Sequence[str], record: str = "") -> str:
+        """The page. `record` names the file that repeats the run."""
+        with quietly():
+            found = self._findings()
+            sections = {
+                heading: [(kind, block() if callable(block) else block) for kind, block in blocks]
+                for heading, blocks in self._sections.items()
+                if blocks
             }
-
-    def areas(self, values: pd.DataFrame, digits: int, texts: Mapping[str, pd.Series] | None = None) -> pd.Index:
-        """A table of numbers by id that can be searched and sorted. Returns the ids listed."""
-        panel = self._panel
-        assert panel is not None, "a table of areas needs a panel"
-        if len(values) > MOST_ROWS:
-            self.paragraph(f"The {MOST_ROWS:,} largest of {len(values):,} areas are listed; the CSV files hold all.")
-            values = values.loc[panel.base[values.index].nlargest(MOST_ROWS).index.sort_values()]
-        labels = {"Id": panel.ids.to_series(), "Name": panel.names, "Parent": panel.parent, **(texts or {})}
-        table = pd.DataFrame({name: text for name, text in labels.items() if text is not None}).loc[values.index]
-        rows = [text + numbers for text, numbers in zip(table.to_numpy().tolist(), _cells(values, digits), strict=True)]
-        self._add("areas", {"header": [*table, *values], "labels": table.shape[1], "digits": digits, "rows": rows})
-        return values.index
-
-    def html(self, command: str, notes: Sequence[str]) -> str:
-        versions = [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
+            data = None if found is None else found.data()
         return render(
             "report/report.html",
             title=self._title,
-            sections={heading: blocks for heading, blocks in self._sections.items() if blocks},
+            found=found,
+            data=packed(data),
+            stand_ins=sections.pop(ATLAS, []),
+            sections=sections,
+            assumed=self.assumed,
+            was_read=self.was_read,
             notes=notes,
-            credits=list(self._credits),
+            credits=self.credits,
             command=command,
-            versions=", ".join(versions),
+            record=record,
+            versions=", ".join(f"{name} {number}" for name, number in versions().items()),
             today=date.today().isoformat(),
         )
+
+    def _findings(self) -> Findings | None:
+        if self._panel is None:
+            return None
+        found = Findings(Rows(self._panel, self._mapped))
+        for add in self._work:
+            add(found)
+        return found
 
     def _add(self, kind: str, content: Any) -> None:
         self._blocks.append((kind, content))
 
 
-def _cells(values: pd.DataFrame | pd.Series, digits: int) -> list[Any]:
-    """Rounded numbers for JSON, which has null for a missing one."""
-    return values.round(digits).astype(object).where(values.notna(), None).to_numpy().tolist()
-
-
-def panel_facts(panel: Panel) -> dict[str, str]:
-    space, parent = space_of(panel), panel.parent
-    shapes = "without geometry"
-    if space is not None:
-        system = space.geometry.crs.name if space.has_units else "no coordinate system"
-        shapes = f"as {'points' if space.is_points else 'polygons'} ({system})"
-    totals = panel.population.sum()
-    return {
-        "Areas": f"{len(panel):,}, {shapes}",
-        "Parents": "none" if parent is None else f"{parent.nunique():,} ({parent.name})",
-        "Total population": "; ".join(f"{total:,.0f} in {year}" for year, total in totals.items()),
-        "Covariates": listing(panel.covariates, 40) or "none given",
-    } | ({"Source": panel.source} if panel.source else {})
+def _choices(values: ByChoice) -> dict[str, pd.Series]:
+    return {"": values} if isinstance(values, pd.Series) else {str(title): each for title, each in values.items()}

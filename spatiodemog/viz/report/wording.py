@@ -5,24 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from markupsafe import Markup
 
-from ...areas.panel import Panel, with_names
+from ...areas.panel import Panel, as_year, space_of, with_names
 from ...common.messages import counted, listing
+from ...forecasts.forecast import Forecast
 from ...models.regression import RegressionFit
 from ...models.summary import FIT_STATISTICS, SPATIAL_TESTS
 from ...weights.matrix import Weights
 
-ADJUSTMENTS = {
+_ADJUSTMENTS = {
     "tempered": "Tempered: unusually fast growth or decline was pulled toward that of the other areas in the parent.",
-    "controlled to given totals": "Controlled: the areas of each parent were scaled to add up to the totals supplied.",
+    "controlled to given totals": "Controlled: the areas were scaled to add up to the totals supplied.",
+    "controlled to one total": "Controlled: the areas were scaled to add up to the one total supplied.",
     "controlled to parent trends": "Controlled: the areas of each parent were scaled to add up to its own trend.",
     "limited": "Limited: no area goes below its floor or above its ceiling.",
-    "rounded": "Rounded to whole people, keeping each parent's total.",
+    "rounded": "Rounded to whole people, keeping the totals.",
 }
-INTERVALS = (
-    "The intervals come from this method's own errors on earlier censuses of these areas. About four counts in five "
-    "should fall within the 80% interval over many decades, and fewer in a decade that surprises everywhere at once."
-)
 COEFFICIENTS = (
     "Each coefficient is the change in log growth that goes with one more unit of its term; 0.01 is about one "
     "percentage point. W(…) is the mean of an area's neighbours. The standard error (s.e.) shows its uncertainty, and "
@@ -73,3 +72,53 @@ def weights_paragraph(weights: Weights, panel: Panel) -> str:
         f"Spatial weights say which areas count as neighbours. Under {weights.name}, each area has {counts} "
         f"neighbours, whose weights are scaled to add up to one. {islands}"
     )
+
+
+def forecast_assumptions(forecast: Forecast) -> dict[str, str]:
+    steps = (_ADJUSTMENTS.get(step, f"{step[:1].upper()}{step[1:]}.") for step in forecast.adjustments)
+    facts = {"Method": forecast.method, "Adjustments": " ".join(dict.fromkeys(steps)) or "None."}
+    if forecast.has_intervals:
+        facts["Intervals"] = (
+            f"{forecast.interval_basis} About four counts in five should fall within the 80% interval over many "
+            "decades, and fewer in a decade that surprises everywhere at once."
+        )
+    return facts | {"Not foreseen": "New housing, closures, changes of boundary, and any other break with the past."}
+
+
+def panel_facts(panel: Panel) -> dict[str, str]:
+    space, parent = space_of(panel), panel.parent
+    shapes = "without geometry"
+    if space is not None:
+        system = space.geometry.crs.name if space.has_units else "no coordinate system"
+        shapes = f"as {'points' if space.is_points else 'polygons'} ({system})"
+    totals = panel.population.sum()
+    facts = {
+        "Areas": f"{len(panel):,}, {shapes}",
+        "Parents": "none" if parent is None else f"{parent.nunique():,} ({parent.name})",
+        "Total population": "; ".join(f"{total:,.0f} in {as_year(year)}" for year, total in totals.items()),
+        "Covariates": listing(panel.covariates, 40),
+        "Source": panel.source,
+    }
+    return {label: text for label, text in facts.items() if text}
+
+
+def signed(value: float, digits: int = 0) -> str:
+    """
+    >>> signed(-1234.5, 1), signed(-0.04, 1)
+    ('−1,234.5', '+0.0')
+    """
+    return f"{value:+z,.{digits}f}".replace("-", "−")
+
+
+def percent(change: float) -> str:
+    return f"{signed(change, 1)}%"
+
+
+def joined(parts: Sequence[str]) -> str:
+    """A list in words. Markup stays markup, and text stays text.
+
+    >>> joined(["a", "b", "c"])
+    'a, b and c'
+    """
+    kind = Markup if any(isinstance(part, Markup) for part in parts) else str
+    return kind(" and ").join([kind(", ").join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
