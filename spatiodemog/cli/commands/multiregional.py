@@ -99,7 +99,7 @@ def multiregional(
     from ... import multiregional as mr
     from ...io.readers.changes import read_changes
     from ...models.methods import RAYMER
-    from ...viz.report.multiregional import facts
+    from ...viz.report.multiregional import assumptions, facts
     from ..results import writing
     from ..sections import multiregional as sections
 
@@ -122,7 +122,8 @@ def multiregional(
     stable = sections.stable_or_none(system)
 
     with writing(output, None, system.grid.titled(f"multiregional projection to {projection.years[-1]}")) as results:
-        results.report.facts(facts(observed))
+        results.report.read(facts(observed))
+        results.report.assumptions(assumptions(system, list(later or [])))
         results.report.credit(RAYMER)
         sections.write_projection(results, system, projection, stable)
         expectancy = sections.write_life_table(results, system)

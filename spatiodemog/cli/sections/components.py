@@ -80,7 +80,7 @@ def write(results: Results, runs: Runs) -> None:
     title = titled(main.panel.totals, "components of change" + f", {main.scenario}" * (len(runs) > 1))
     results.table(text.components_text(main.components, title))
     results.picture("components", lambda: _plot_components(main.components, title))
-    report.facts(text.assumptions(main, alone=len(runs) == 1))
+    report.assumptions(text.assumptions(main, alone=len(runs) == 1))
 
 
 def _table(path: Path, reading: Files) -> pd.DataFrame:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +12,11 @@ import pandas as pd
 import spatiodemog as sd
 
 from ... import multiregional as mr
+from ...areas.panel import Panel
+from ...cohorts.groups import Ages
+from ...cohorts.indicators import indicators
 from ...common.messages import InputError, note
+from ...forecasts.cells import Cells
 from ...multiregional.grid import MOST_CELLS
 from ...multiregional.poisson import FlowFit
 from ...multiregional.projection import Projection
@@ -18,6 +24,7 @@ from ...multiregional.schedule_fit import ScheduleFit
 from ...multiregional.stable import Stable
 from ...viz.report import multiregional as text
 from ...viz.report.components import components_text
+from ...viz.report.document import ATLAS
 from ..results import Results
 
 MOST_LIFE_TABLE_ROWS = 100_000
@@ -25,17 +32,39 @@ MOST_LIFE_TABLE_ROWS = 100_000
 _STABLE_FIGURES = ("growth_ratio", "growth_rate", "lotka_rate", "net_reproduction_rate", "total_reproductive_value")
 
 
+class _Regions(Panel):
+    FEWEST_YEARS = 1
+
+
 def write_projection(results: Results, system: mr.System, projection: Projection, stable: Stable | None) -> None:
-    results.report.section("Projection")
-    results.report.paragraph(text.PROJECTION)
+    """The answer, the map and the profiles, and the section that leads the report."""
+    report, grid, cells = results.report, system.grid, projection.cells
+    regions = _Regions(system.arrays.history, geometry=system.geometry, label=grid.place)
+    totals = sd.Forecast(projection.totals.iloc[:, 1:], regions, "multiregional")
+    launch, later = (
+        replace(cells, values=cells.values[at], years=cells.years[at]) for at in (slice(1), slice(1, None))
+    )
+    ages = Ages(tuple(grid.ages), 0, grid.width, open_ended=True, noun="age")
+    report.forecast(totals)
+    report.ages(launch, later, ages.titles, partial(_indicators, cells, ages))
+    if system.geometry is not None:
+        report.section(ATLAS)
+        results.picture("growth", lambda: sd.plot_growth(projection.to_panel(), system.launch))
+    report.section("Projection")
     results.csv("projection", projection.to_frame())
     results.csv("components", projection.components.reset_index())
     results.table(text.projection_text(system, projection))
     results.picture("projection", lambda: mr.plot_projection(projection))
-    if system.geometry is not None:
-        results.picture("growth", lambda: sd.plot_growth(projection.to_panel(), system.launch))
-    results.report.table(components_text(projection.components, system.grid.titled("components of change")))
+    report.table(components_text(projection.components, grid.titled("components of change")))
     results.picture("ages", lambda: mr.plot_ages(projection, stable))
+
+
+def _indicators(cells: Cells, ages: Ages, by: str | None = None) -> pd.DataFrame:
+    """By region and year or, with `by`, for all regions together."""
+    people = cells.values.sum(axis=2).swapaxes(0, 1)
+    places, people = ([by], people.sum(axis=0, keepdims=True)) if by else (cells.areas, people)
+    index = pd.MultiIndex.from_product([places, cells.years], names=["id", "year"])
+    return pd.DataFrame({name: values.ravel() for name, values in indicators(people, ages).items()}, index)
 
 
 def write_life_table(results: Results, system: mr.System) -> dict[str, float] | None:
@@ -59,7 +88,11 @@ def write_life_table(results: Results, system: mr.System) -> dict[str, float] | 
         note(f"life_table.csv is left out, as it would pass {MOST_LIFE_TABLE_ROWS:,} rows. Use life_table in Python.")
     results.table(text.life_text(system, "life table by region of birth", years, children))
     results.picture("life_expectancy", lambda: mr.plot_life_expectancy(system))
-    return years.sum(axis=1).groupby("birth_region").mean().to_dict()
+    totals = years.sum(axis=1)
+    by_sex = totals.unstack("sex").set_axis(["Women", "Men"], axis=1) if system.sexes else totals
+    about = "The years that those born in the region will live, wherever they move, at the rates of the launch."
+    results.report.layer("Life expectancy", by_sex, about, scale="sequential")
+    return totals.groupby("birth_region").mean().to_dict()
 
 
 def stable_or_none(system: mr.System) -> Stable | None:

@@ -13,6 +13,7 @@ from ...common.ids import as_text, respell
 from ...common.messages import InputError, about, counted, listing, note
 from ...multiregional.grid import SEXES, ratio
 from .age_bands import Bands
+from .age_reached import AGE_REACHED, by_age_at_event
 from .layers import AREA, PARENT, WHOLE, Blocks, Layer
 from .measures import AT_RISK, KEYS, MEASURES, ONLY_BY_AGE, WITHOUT_AGES
 from .study import Study
@@ -35,7 +36,7 @@ def layers_of(table: pd.DataFrame, study: Study, source: str, observed: bool) ->
     """
     with about(source):
         names = [name for name in MEASURES if name in table]
-        unused = [name for name in table if name not in (*KEYS, *MEASURES, *[AT_RISK] * observed)]
+        unused = [name for name in table if name not in (*KEYS, AGE_REACHED, *MEASURES, *[AT_RISK] * observed)]
         if not names or (unused and not observed):
             raise InputError(
                 f"cannot use {counted(unused, 'column')}. The values must be named from "
@@ -43,8 +44,10 @@ def layers_of(table: pd.DataFrame, study: Study, source: str, observed: bool) ->
             )
         if unused:
             note(f"{source}: no use is made of {counted(unused, 'column')}.")
+        if AGE_REACHED in table:
+            table = by_age_at_event(table.reset_index(drop=True))
         rows = _Rows.of(table, study, source, observed)
-        return [layer for name in names for layer in rows.layers(name)]
+        return [layer for name in MEASURES if name in table for layer in rows.layers(name)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ...common.messages import listing
 from ...common.text_table import TextTable
 from ...multiregional.projection import Projection
 from ...multiregional.stable import Stable
@@ -16,10 +17,6 @@ MOST_ROWS = 30
 LIFE = (
     "The life table follows the children born in each region as they move and die at the rates of the launch. "
     "Wherever they live, they take on that region's rates. Net reproduction is the children each of them will have."
-)
-PROJECTION = (
-    "Each step ages every group, moves its survivors between the regions, and adds the births and any immigrants. "
-    "These figures show where the rates lead; they know nothing of what may change the rates."
 )
 STABLE = (
     "If the launch rates held for ever and no immigrants came, every region and age would end up growing at one "
@@ -41,13 +38,37 @@ def facts(system: System) -> dict[str, str]:
     events = "; ".join(f"{total:,.0f} {name}" for name, total in totals.drop("population").items() if total)
     kind = f"transitions over {grid.width} years" if system.arrays.rates.migration.transitions else "moves"
     return {
-        "Regions": f"{len(system.regions):,}",
         "Ages": f"{len(system.ages)} groups of {grid.width} years, the last {system.ages[-1]}+"
         + ", by sex" * bool(system.sexes),
-        "Population": f"{totals['population']:,.0f}" + f" in {system.launch}" * bool(system.launch),
         "Events": f"{events} in {system.arrays.period:g} year{'s' * (system.arrays.period != 1)}",
         "Migration": f"{system.flows.sum():,.0f} {kind}",
     }
+
+
+def assumptions(system: System, changed: Sequence[float]) -> dict[str, str]:
+    """`changed` are the years from which other rates take over."""
+    events, rates, last = system.events.sum(), system.rates, system.ages[-1]
+    said = {
+        "Method": "The multiregional projection: each step ages every group, moves its survivors between the regions, "
+        "and adds the births and any immigrants.",
+        "Rates": "Fertility, mortality and migration stay at the rates of the launch.",
+        "Other places": "Nobody comes from outside the regions, or leaves them.",
+        "Oldest": f"The group {last}+ keeps its survivors and takes in those who reach it.",
+        "Not foreseen": "Anything that changes the rates. The figures show where these lead, and have no interval.",
+    }
+    if changed:
+        said["Rates"] = (
+            f"Those of the launch, times the given factors from {listing(sorted(changed))}. The life table and the "
+            "long run keep the rates of the launch."
+        )
+    if events["immigrants"] or events["emigrants"]:
+        said["Other places"] = (
+            f"At the launch {rates['immigration'].sum():,.0f} immigrants come each year, as a fixed number, and "
+            f"{events['emigrants'] / system.arrays.period:,.0f} emigrants leave, at fixed rates."
+        )
+    if not system.arrays.keeps_oldest:
+        said["Oldest"] = f"The group {last}+ is filled from the one below alone, as in Rogers's tables."
+    return said
 
 
 def life_text(system: System, title: str, years: pd.DataFrame, children: pd.DataFrame) -> TextTable:
