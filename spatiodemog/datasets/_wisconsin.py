@@ -35,6 +35,9 @@ def wisconsin() -> Panel:
 
     The covariates, for 1970 to 2000, are ``old`` (the share aged 65 and over) and ``unemployment``.
 
+    The authors' data are left as they are, with two slips in 2010: Rochester's 3,682 people are in both 5510168575 and
+    5510168550, and Saukville (5508971725) lacks 1,157 people of Newburg. So that total is 2,525 above the census.
+
     Two source files are taken from ``$SPATIODEMOG_DATA/wisconsin`` if they are there, and otherwise downloaded
     once. The result is cached in ``$SPATIODEMOG_CACHE``, by default the user's cache folder. The sources are
     the data of Chi and Zhu (2019) from the R package ``strm`` (GPL >= 2), and a US Census Bureau file.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -106,12 +106,17 @@ class Estimates:
     """
 
     values: pd.Series
-    covariance: np.ndarray
+    variance: np.ndarray | Callable[[], np.ndarray]
     residuals: np.ndarray
     log_likelihood: float = np.nan
     freedom: float = np.inf
     effects: np.ndarray = field(default_factory=lambda: np.empty(0))
     rho: float = 0.0
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """The `variance`. A costly one is given as a function, as forecasts and likelihood ratios do without it."""
+        return self.variance() if callable(self.variance) else self.variance
 
     def table(self) -> pd.DataFrame:
         """``estimate``, ``std_error`` and ``p_value`` by term."""

@@ -10,6 +10,7 @@ standard errors. benchmarks/regression.py times both.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def spatial_lag(design: Design, multiplier: Multiplier) -> Estimates:
     slopes = np.column_stack([within[:, :k], design.within(expected[:, None])[0]])
     return Estimates(
         pd.Series([*values, rho], index=[*design.x.columns, "rho"]),
-        _covariance(design, multiplier, rho, slopes, left),
+        partial(_covariance, design, multiplier, rho, slopes, left),
         residuals,
         design.log_likelihood(left @ left) + multiplier.log_determinant(rho),
         effects=effects @ combination,
@@ -62,7 +63,7 @@ def spatial_error(design: Design, multiplier: Multiplier) -> Estimates:
     slopes = np.column_stack([within[:, :k], np.zeros(len(left))])
     return Estimates(
         pd.Series([*values, strength], index=[*design.x.columns, "lambda"]),
-        _covariance(design, multiplier, strength, slopes, left),
+        partial(_covariance, design, multiplier, strength, slopes, left),
         left / design.scale[:, 0],
         design.log_likelihood(left @ left) + multiplier.log_determinant(strength),
         effects=effects @ [*-values, 1],

@@ -51,9 +51,10 @@ _UNDER_INTERCEPT = "With an intercept: "
 class Reported(Protocol):
     """What the tables need of a fit."""
 
-    coefficients: pd.DataFrame
     observed: pd.Series
 
+    @property
+    def coefficients(self) -> pd.DataFrame: ...
     @property
     def title(self) -> str: ...
     @property
@@ -133,8 +134,9 @@ def missed_constant(fit: Reported, term: str | None) -> str | None:
 
     term = term or str(fit.coefficients.index[0])
     return (
-        f"{fit.title} has no intercept, and misses one of {figure(other, 'intercept')}. Other terms and the spatial "
-        f"tests stand in for it: {term} is {figure(fit, term)} without it and {figure(other, term)} with it."
+        f"{fit.title} has no intercept, and misses one of {figure(other, 'intercept')}. Other terms stand in for it, "
+        f"which misleads their tests and the spatial ones: {term} is {figure(fit, term)} without it and "
+        f"{figure(other, term)} with it."
     )
 
 

@@ -42,8 +42,6 @@ class RegressionFit(Fit):
 
     Attributes
     ----------
-    coefficients
-        ``estimate``, ``std_error`` and ``p_value`` by term, ending with any ``rho`` and ``lambda``.
     sample
         The areas of the panel that the model was fitted on, at the last of its dates.
     observed, fitted, residuals
@@ -67,7 +65,6 @@ class RegressionFit(Fit):
         self._estimator, design = ESTIMATORS[equation.estimator], equation.design
         self.sample, self.observed, self.regressors = equation.moments[-1].panel, design.y, design.x
         self._estimates = found = self._estimate()
-        self.coefficients = found.table()
         self.residuals = pd.Series(found.residuals, index=design.y.index, name="residual")
         self.fitted = (design.y - self.residuals).rename("fitted")
         self.eliminated = pd.Series(eliminated or {}, dtype=float, name="p_value").rename_axis("term")
@@ -76,6 +73,11 @@ class RegressionFit(Fit):
 
     def __repr__(self) -> str:
         return super().__repr__() if self._brief else f"Fit of {self.name}: {self.outcome}, {len(self.observed):,} rows"
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """``estimate``, ``std_error`` and ``p_value`` by term, ending with any ``rho`` and ``lambda``."""
+        return self._estimates.table()
 
     @property
     def title(self) -> str:
@@ -113,7 +115,7 @@ class RegressionFit(Fit):
     @property
     def spatial_term(self) -> str | None:
         """The coefficient that best sums up the neighbours' influence: rho, lambda or the first W(...), if any."""
-        own = self.coefficients.index[self.regressors.shape[1] :]
+        own = self._estimates.values.index[self.regressors.shape[1] :]
         return next(iter([*own, *(each.name for each in self.equation.design.columns if each.source[1])]), None)
 
     @cached_property

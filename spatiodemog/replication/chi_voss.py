@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -23,12 +24,15 @@ _PAPER_COLUMNS = ("young", "house_value", "old_housing")
 
 @dataclass(frozen=True)
 class Trial:
-    """One launch. `forecasts` holds, for each kind of adjustment, the forecasts by title."""
+    """One launch. `forecasts` holds, for each kind of adjustment, the forecasts by title.
+
+    `totals` are the county projections that the user gave, if any.
+    """
 
     year: int
     fits: list[RegressionFit]
     forecasts: dict[str, dict[str, Forecast]]
-    given_totals: bool
+    totals: pd.DataFrame | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Replication:
 
     panel: Panel
     weights: Weights
+    covariates: Sequence[str]
     paper_covariates: bool
     paper: Trial
     later: Trial | None
@@ -70,7 +75,7 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
             note("The county projections end before 2010, so the 2010 test uses the counties' own trends.")
             totals = None
         later = _trial(panel, 2010, replace(model, lag_covariates=(chosen,)), totals)
-    return Replication(panel, weights, bool(held), paper, later)
+    return Replication(panel, weights, covariates, bool(held), paper, later)
 
 
 def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None) -> Trial:
@@ -86,4 +91,4 @@ def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None)
         ADJUSTED: {title: forecast.control(totals) for title, forecast in tempered.items()},
         HINDSIGHT: {title: forecast.control(true_totals) for title, forecast in tempered.items()},
     }
-    return Trial(year, fits, forecasts, totals is not None)
+    return Trial(year, fits, forecasts, totals)

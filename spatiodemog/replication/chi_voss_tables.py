@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from ..evaluation.metrics import ERROR_CLASSES, percent_errors, score
 from ..models.tables import coefficient_rows
 from . import chi_voss_published as published
 from .chi_voss import ADJUSTED, HINDSIGHT, UNADJUSTED, Replication, Trial
+from .chi_voss_others import other_models
 
 Table = tuple[pd.DataFrame, TextTable]
 
@@ -23,8 +25,8 @@ _STATISTICS = FIT_STATISTICS | SPATIAL_TESTS
 _MEANS = {"mpe": "MPE", "mape": "MAPE"}
 
 
-def tables(run: Replication) -> dict[str, Table]:
-    """Every table, by file name."""
+def tables(run: Replication, gwr: bool = False) -> dict[str, Table]:
+    """Every table, by file name. `gwr` adds that slow model to the paper's open question."""
     panel, paper = run.panel, run.paper
     terms = (
         "Model 1 has the paper's three terms."
@@ -39,6 +41,8 @@ def tables(run: Replication) -> dict[str, Table]:
     notes = ["Classes are percent of areas; MPE and MAPE are percent errors.", terms, specification]
     state = "The published figures use the state's county projections."
     same_period = [paper.fits[0].same_period(kind) for kind in ("lag", "error")]
+    constants = [fit.with_intercept or fit for fit in paper.fits]
+    under = summary(constants)
     ranking = rank_weights(panel.until(1990))
     found = {
         "table1": _estimates(run, specification),
@@ -62,17 +66,18 @@ def tables(run: Replication) -> dict[str, Table]:
             [*notes, f"Ours is not a forecast: nobody knew these totals in 1990. {state}"],
         ),
         "errors2000": _errors(run, paper, "errors for 2000, by adjustment"),
+        "intercept": (coefficient_rows(constants), replace(under, title=f"{under.title}, with an intercept")),
         "same_period": (coefficient_rows(same_period), summary(paper.fits[0], same_period)),
         "weights": (ranking.reset_index(), ranking_text(ranking, panel.until(1990))),
     }
     if run.later is not None:
         found["coefficients2010"] = coefficient_rows(run.later.fits), summary(run.later.fits)
         found["errors2010"] = _errors(run, run.later, "the test the paper could not run: errors for 2010")
-    return found
+    return found | {"other_models": other_models(run, gwr)}
 
 
 def _totals(trial: Trial) -> str:
-    source = "the projections supplied" if trial.given_totals else "each county's own Model 1 trend"
+    source = "the projections supplied" if trial.totals is not None else "each county's own Model 1 trend"
     return f"Our county totals are {source}."
 
 
@@ -104,6 +109,7 @@ def _estimates(run: Replication, specification: str) -> Table:
     frame = pd.DataFrame(records, columns=["model", "term", "ours", "ours_p_value", "published", "published_p_value"])
     header = ["", *(cell for number in ours for cell in (f"Model {number}, ours", "published"))]
     notes = ["p-values in brackets. No intercept; seven nearest neighbours.", specification]
+    notes += [sentence for fit in run.paper.fits if (sentence := fit.missed_constant)]
     text = TextTable(titled(run.panel, "Table 1. Estimates for log growth 1980-1990"), header, sections, notes)
     return frame.dropna(subset=["ours", "published"], how="all"), text
 
