@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.viz.report import document, rows, wording
+from spatiodemog.viz.report import document, regressions, rows
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_a_fit_report_explains_each_diagnostic_and_lists_residuals(run, opened, 
 
 def test_the_best_fit_is_the_lowest_aic_and_the_highest_likelihood(michigan):
     fits = [sd.ChiVoss(number, covariates="log(population)").fit(michigan.until(1970)) for number in (2, 4, 3)]
-    said = wording.diagnostic_readings(fits)
+    said = regressions.diagnostic_readings(fits)
     assert said["AIC"].endswith("Model 4 does best.")
     assert said["Log likelihood"].endswith("Model 4 does best.")
 

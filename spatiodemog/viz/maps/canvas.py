@@ -15,19 +15,22 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba_array
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex, to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ...areas.panel import Panel, located, titled
-from .classes import MISSING, Diverging, Sequential
+from ...common.messages import InputError
+from .classes import FADED, MISSING, Diverging, Sequential
 from .points import Points, borders
 from .projection import flat_layers
 
 INK, _GREY = "#333333", "#666666"
-_AREAS_A_PARENT = 20
+_AREAS_A_PARENT, _MOST_MAPS = 20, 36
+_MARGINS = np.array([-1, -3, 1, 1])  # the scale bar goes below
+_HALO = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 _MISSING_STYLE: dict[str, Any] = {"facecolor": MISSING, "edgecolor": "#555555", "hatch": "////", "linewidth": 0.3}
 
 
@@ -39,6 +42,8 @@ class Canvas:
     """A figure of one or more maps of the same panel. With `around`, they show only the ground near those areas."""
 
     def __init__(self, panel: Panel, title: str, maps: int = 1, around: pd.Index | None = None) -> None:
+        if maps > _MOST_MAPS:
+            raise InputError(f"One figure holds {_MOST_MAPS} maps, not {maps:,}. Choose fewer.")
         self._areas, self._outlines = flat_layers(panel)
         self._space = located(panel, "a map")
         if self._outlines is None and not self._space.is_points and panel.parent is not None:
@@ -46,13 +51,14 @@ class Canvas:
                 "parent outlines", lambda: self._areas.to_frame("geometry").dissolve(panel.parent).geometry
             )
         self._parent, self._missing = panel.parent, False
+        self._whole = self._areas if self._outlines is None else self._outlines
         frame = self._areas if self._outlines is None else pd.concat([self._areas, self._outlines])
         self._bounds = (frame if around is None else self._areas[around]).total_bounds
-        if around is not None and self._space.is_points:
-            left, bottom, right, top = self._bounds
-            self._areas, self._parent = self._areas.cx[left:right, bottom:top], None
         width, height = self._bounds[2:] - self._bounds[:2]
         self._margin = 0.02 * max(width, height) or 1000.0
+        if around is not None:
+            left, bottom, right, top = self._bounds + self._margin * _MARGINS
+            self._areas, self._parent = self._areas.cx[left:right, bottom:top], None
         self._columns = 2 if maps == 4 else min(maps, 3)
         rows, inches = -(-maps // self._columns), 6.4 if maps == 1 else 4.4
         tall = inches * float(np.clip((height + self._margin) / (width + self._margin), 0.5, 1.25))
@@ -65,15 +71,21 @@ class Canvas:
             titled(panel, title), fontsize=12, fontweight="bold", color=INK, parse_math=False, wrap=True
         )
 
-    def draw(self, ax: Axes, colours: pd.Series, title: str = "") -> None:
-        """Colour the areas by id. Those without a colour are grey and hatched."""
+    def draw(self, ax: Axes, colours: pd.Series, title: str = "", faded: pd.Series | None = None) -> None:
+        """Colour the areas by id, almost grey where they are `faded`. Those without a colour are grey and hatched."""
         colours = colours.reindex(self._areas.index)
+        if faded is not None:
+            pale = {
+                each: to_hex(np.array([0.15, 0.85]) @ [to_rgb(each), to_rgb(FADED)])
+                for each in colours.dropna().unique()
+            }
+            colours = colours.mask(faded.reindex(colours.index).fillna(False).astype(bool), colours.map(pale))
         self._missing |= colours.isna().any()
         if self._space.is_points:
             self._draw_points(ax, colours)
         else:
             self._draw_polygons(ax, colours)
-        left, bottom, right, top = self._bounds + self._margin * np.array([-1, -3, 1, 1])
+        left, bottom, right, top = self._bounds + self._margin * _MARGINS
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         ax.set_title(title, fontsize=10, color=INK, parse_math=False)
         ax.set_axis_off()
@@ -84,19 +96,20 @@ class Canvas:
         """Ring one area, and name it."""
         spot = self._areas[id].representative_point()
         x, y = self._points.xy[self._areas.index.get_loc(id)] if self._space.is_points else (spot.x, spot.y)
-        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.4, "alpha": 0.9}
         ax.scatter(x, y, s=110, facecolor="none", edgecolor="black", linewidth=1.2, zorder=5)
-        ax.annotate(label, (x, y), (9, 9), textcoords="offset points", fontsize=9, bbox=box, parse_math=False, zorder=5)
+        ax.annotate(
+            label, (x, y), (9, 9), textcoords="offset points", fontsize=9, bbox=_HALO, parse_math=False, zorder=5
+        )
 
-    def add_scale(self, classes: Diverging | Sequential, label: str, key: dict[str, str] | None = None) -> Figure:
-        """Finish with one colour bar for every map, and any further `key`."""
+    def add_scale(self, classes: Diverging | Sequential, label: str, ax: Axes | None = None) -> None:
+        """One colour bar for every map, or for that in `ax`."""
         places, sign = range(len(classes.colours) + 1), "+" * isinstance(classes, Diverging)
         norm = BoundaryNorm(places, len(classes.colours))
         bar = self.figure.colorbar(
             ScalarMappable(norm, ListedColormap(list(classes.colours))),
-            ax=self.axes,
+            ax=ax or self.axes,
             location="bottom",
-            shrink=0.7 if self._columns == 1 else 0.5,
+            shrink=0.9 if ax else 0.7 if self._columns == 1 else 0.5,
             aspect=32,
             pad=0.01,
         )
@@ -104,11 +117,10 @@ class Canvas:
         bar.set_ticks(places[1:-1], labels=labels)
         bar.minorticks_off()
         bar.set_label(label, fontsize=9, color=INK, parse_math=False)
-        bar.ax.tick_params(labelsize=9, length=2, colors=INK)
+        bar.ax.tick_params(labelsize=7.5 if ax else 9, length=2, colors=INK)
         bar.ax.spines["outline"].set_linewidth(0.4)
-        return self.add_key(key or {})
 
-    def add_key(self, colours: dict[str, str]) -> Figure:
+    def add_key(self, colours: dict[str, str], caption: str = "") -> Figure:
         """Finish with a key of labelled colours, and of missing areas if there are any."""
         patches = [
             Patch(facecolor=colour, edgecolor=INK, linewidth=0.4, label=label) for label, colour in colours.items()
@@ -117,8 +129,16 @@ class Canvas:
             plain = self._space.is_points and self._points.is_mosaic
             patches.append(Patch(label="no value", **_MISSING_STYLE | ({"hatch": ""} if plain else {})))
         if patches:
-            legend = self.figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
-            plt.setp(legend.get_texts(), parse_math=False)
+            legend = self.figure.legend(
+                handles=patches,
+                loc="outside lower center",
+                ncols=3,
+                frameon=False,
+                fontsize=9,
+                title=caption,
+                title_fontsize=9,
+            )
+            plt.setp([*legend.get_texts(), legend.get_title()], parse_math=False)
         return self.figure
 
     @cached_property
@@ -132,7 +152,7 @@ class Canvas:
     @cached_property
     def _border_paths(self) -> list[Path]:
         """The outer edge of the whole map."""
-        return _paths(_union(self._areas if self._outlines is None else self._outlines))
+        return _paths(_union(self._whole))
 
     def _draw_polygons(self, ax: Axes, colours: pd.Series) -> None:
         known = colours.notna().to_numpy()
@@ -143,7 +163,9 @@ class Canvas:
 
     @cached_property
     def _points(self) -> Points:
-        largest = float(np.clip(50 / np.sqrt(len(self._areas)), 3.2, 6)) * (1 if self._columns == 1 else 0.75)
+        # Discs stay small on an outline, which would show them to be out of place.
+        largest = 5.5 if self._outlines is None else float(np.clip(42 / np.sqrt(len(self._areas)), 3, 5.5))
+        largest *= 1 if self._columns == 1 else 0.75
         return Points(shapely.get_coordinates(self._areas.to_numpy()), self._unit, largest)
 
     def _draw_points(self, ax: Axes, colours: pd.Series) -> None:
@@ -182,7 +204,9 @@ class Canvas:
         end = start + metres / metres_per_unit
         ax.plot([start, end], [level, level], color=INK, linewidth=1.2, solid_capstyle="butt")
         text = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
-        ax.annotate(text, (end, level), (4, 0), textcoords="offset points", va="center", fontsize=8, color=INK)
+        ax.annotate(
+            text, (end, level), (4, 0), textcoords="offset points", va="center", fontsize=8, color=INK, bbox=_HALO
+        )
 
 
 def _union(shapes: gpd.GeoSeries) -> np.ndarray:

@@ -14,9 +14,10 @@ BLUE_RED = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#fddbc7", "#f4a582", "#
 BROWN_GREEN = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
 GREENS = ("#ffffcc", "#d9f0a3", "#addd8e", "#78c679", "#31a354", "#006837")
 PURPLES = ("#f7fcfd", "#e0ecf4", "#bfd3e6", "#9ebcda", "#8c96c6", "#8c6bb1", "#88419d", "#6e016b")
+BLUES = ("#f7fbff", "#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#4292c6", "#2171b5", "#084594")
 ORANGES = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
 OKABE_ITO = ("#999999", "#e69f00", "#56b4e9", "#009e73", "#0072b2", "#cc79a7", "#999933", "#d55e00")
-MISSING = "#bdbdbd"
+MISSING, FADED = "#bdbdbd", "#d6d6d6"
 CLUSTER_COLOURS = dict(zip(CLUSTERS, ("#b2182b", "#92c5de", "#2166ac", "#f4a582"), strict=True)) | {
     NOT_SIGNIFICANT: "#f0f0f0",
     ISLAND: "#636363",
@@ -127,7 +128,9 @@ def scale_for(values: pd.Series, kind: str | None = None) -> Scale:
         return Classes.fitted(values)
     if kind == "diverging" or (kind is None and (values < 0).any() and (values > 0).any()):
         return Diverging.fitted(values, BLUE_RED)
-    return Sequential.fitted(values, PURPLES[::-1] if kind is None and not (values > 0).any() else PURPLES)
+    if kind is None and (values < 0).any():
+        return Sequential.fitted(values, BLUES[::-1])
+    return Sequential.fitted(values, ORANGES)
 
 
 def _coloured(colours: tuple[str, ...], places: np.ndarray, values: pd.Series) -> pd.Series:

@@ -9,9 +9,9 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 # Lengths on paper, in printer's points.
-_CROWDED, _SMALLEST_REACH, _SMALLEST_CELL = 4.5, 1.7, 0.5
+_CROWDED, _SMALLEST_REACH, _LARGEST_REACH, _SMALLEST_CELL = 4.5, 1.7, 3.6, 0.5
 _PIXELS_A_POINT = 3.0
-_MOST_MOVES, _MOST_ROUNDS = 200_000, 150
+_MOST_MOVES, _MOST_ROUNDS = 100_000, 150
 
 
 class Points:
@@ -34,7 +34,7 @@ class Points:
     def mosaic(self) -> tuple[np.ndarray, tuple[float, float, float, float]]:
         """The nearest point to each pixel, or -1 if it is out of reach; and the left, right, bottom and top."""
         pixel = self.unit / _PIXELS_A_POINT
-        widest = max(_SMALLEST_REACH, 2 * self._spacing) * _PIXELS_A_POINT
+        widest = float(np.clip(2 * self._spacing, _SMALLEST_REACH, _LARGEST_REACH)) * _PIXELS_A_POINT
         corner = self.xy.min(axis=0) - widest * pixel
         places = ((self.xy - corner) / pixel).astype(int)
         width, height = places.max(axis=0) + int(widest) + 1

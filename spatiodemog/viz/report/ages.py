@@ -10,8 +10,9 @@ from ...areas.panel import WHOLE_AREA
 from ...common.messages import InputError
 from ...forecasts.cells import Cells
 from ..maps.classes import ORANGES, Sequential
+from ..maps.values import by_title
 from .findings import Findings, thinned
-from .layers import Layer, by_column
+from .layers import Layer
 
 Indicators = Callable[..., pd.DataFrame]
 
@@ -68,7 +69,7 @@ def _add_indicators(found: Findings, indicators: Indicators, years: list[float])
         if name in _MAPPED:
             measure, about, unit = _MAPPED[name]
             scale = Sequential.fitted(pd.Series(by_area.to_numpy().ravel()), ORANGES)
-            found.layers.append(Layer(measure, by_column(by_area), scale, about, unit, first=-1))
+            found.layers.append(Layer(measure, by_title(by_area), scale, about, unit, first=-1))
             found.tabulate({f"{title}, {years[-1]}": by_area[years[-1]]}, 1)
     launch, last = (whole.xs(year, level="year").iloc[0].dropna() for year in (years[0], years[-1]))
     forms = {

@@ -19,22 +19,20 @@ from ...io.runs import versions
 from ...models.methods import described
 from ...models.regression import RegressionFit
 from ..maps.classes import scale_for
+from ..maps.values import Values, by_title
 from ..page.packing import packed
 from ..page.templates import render
-from . import wording
 from .ages import Indicators, add_ages
 from .backtests import add_backtest, add_track_record
 from .findings import Findings, Headline
 from .forecasts import add_forecast
 from .layers import Layer
-from .regressions import add_regressions
+from .regressions import add_regressions, coefficients_paragraph, diagnostic_readings, weights_paragraph
 from .rows import Rows
-from .wording import panel_facts
+from .wording import forecast_assumptions, panel_facts
 
 ATLAS = "Map and profiles"
 """Pictures in this section stand in for the live map: without scripts, or with too many areas."""
-
-ByChoice = pd.Series | pd.DataFrame | Mapping[str, pd.Series]
 
 
 class Report:
@@ -70,7 +68,7 @@ class Report:
         if method := described(forecast.method):
             self.assumed.setdefault("Method", method.sentence)
             self.credit(method.credit)
-        self.assumed = wording.forecast_assumptions(forecast) | self.assumed
+        self.assumed = forecast_assumptions(forecast) | self.assumed
         self._work.insert(0, lambda found: add_forecast(found, forecast, others or {}))
 
     def track_record(self, forecasts: Mapping[str, Forecast], caveat: str = "") -> None:
@@ -97,30 +95,29 @@ class Report:
 
     def regressions(self, fits: Sequence[RegressionFit], tables: Sequence[TextTable]) -> None:
         """Sections on the coefficients and the diagnostics, and maps of the residuals and their clusters."""
-        if fits[-1].weights is not None:
-            self.assumptions({"Weights": wording.weights_paragraph(fits[-1].weights, fits[-1].panel)})
+        self.assumptions({"Weights": weights_paragraph(fits[-1])})
         self.section("Coefficients")
         self.methods([fit.name for fit in fits])
         for table in tables:
             self.table(table)
-        self.paragraph(wording.COEFFICIENTS)
+        self.paragraph(coefficients_paragraph(fits[-1]))
         self.section("Diagnostics")
-        self._add("facts", lambda: wording.diagnostic_readings(fits))
+        self._add("facts", lambda: diagnostic_readings(fits))
         self._work.append(lambda found: add_regressions(found, fits))
 
     def layer(
         self,
         measure: str,
-        values: ByChoice,
+        values: Values,
         about: str = "",
         unit: str = "",
         scale: Literal["diverging", "sequential", "classes"] | None = None,
-        faded: ByChoice | None = None,
+        faded: Values | None = None,
     ) -> None:
         """Map values by id, and list them in the profiles. Several columns become a choice, on one scale."""
 
         def add(found: Findings) -> None:
-            choices, dim = _choices(values), {} if faded is None else _choices(faded)
+            choices, dim = by_title(values), {} if faded is None else by_title(faded)
             fitted = scale_for(pd.concat(choices.values()), scale)
             found.layers.append(Layer(measure, choices, fitted, about, unit, dim, in_profile=True))
 
@@ -218,7 +215,3 @@ class Report:
 
     def _add(self, kind: str, content: Any) -> None:
         self._blocks.append((kind, content))
-
-
-def _choices(values: ByChoice) -> dict[str, pd.Series]:
-    return {"": values} if isinstance(values, pd.Series) else {str(title): each for title, each in values.items()}

@@ -11,8 +11,9 @@ from markupsafe import Markup
 from ...areas.panel import WHOLE_AREA
 from ...forecasts.forecast import Forecast
 from ..maps.classes import BROWN_GREEN, CHANCES, PURPLES, Diverging, Sequential
+from ..maps.values import by_title
 from .findings import Findings, Headline, thinned
-from .layers import Layer, by_column
+from .layers import Layer
 from .rows import Rows
 from .wording import joined, percent, signed
 
@@ -113,14 +114,14 @@ def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) ->
 def _layers(forecast: Forecast, change: pd.DataFrame, future: Mapping[str, pd.DataFrame]) -> list[Layer]:
     years, launch = thinned(forecast.years, _MOST_YEARS), forecast.launch
     scale = Diverging.fitted(change[years[-1]], BROWN_GREEN)
-    layers = [Layer("Change", by_column(change[years]), scale, f"Forecast change from {launch}.", "%", first=-1)]
+    layers = [Layer("Change", by_title(change[years]), scale, f"Forecast change from {launch}.", "%", first=-1)]
     if forecast.has_intervals:
         centre = future["population"]
         width = (50 * (future["upper80"] - future["lower80"]) / centre.where(centre > 0))[years]
         widths = Sequential.fitted(pd.Series(width.to_numpy().ravel()), PURPLES)
         about = "Half the width of the 80% interval, as a percent of the forecast."
-        layers.append(Layer("Uncertainty", by_column(width), widths, about, "%", first=-1))
-        chances, about = by_column(100 * future["decline"][years]), f"The chance of fewer people than in {launch}."
+        layers.append(Layer("Uncertainty", by_title(width), widths, about, "%", first=-1))
+        chances, about = by_title(100 * future["decline"][years]), f"The chance of fewer people than in {launch}."
         layers.append(Layer("Chance of decline", chances, CHANCES, about, "%", first=-1))
     return layers
 

@@ -50,7 +50,3 @@ class Layer:
             numbers = rows.of_areas(values).clip(-1e30, 1e30).astype(np.float32)
         marked = None if faded is None else ~faded.reindex(rows.ids, fill_value=False).to_numpy(bool)
         return {"title": title, "values": numbers, "marked": marked}
-
-
-def by_column(values: pd.DataFrame) -> dict[str, pd.Series]:
-    return {str(title): column for title, column in values.items()}

@@ -1,18 +1,14 @@
-"""The report's plain sentences on methods, weights and diagnostics."""
+"""The report's plain sentences on what was read and assumed, and how it writes figures."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 from markupsafe import Markup
 
-from ...areas.panel import Panel, as_year, space_of, with_names
-from ...common.messages import counted, listing
+from ...areas.panel import Panel, as_year, space_of
+from ...common.messages import listing
 from ...forecasts.forecast import Forecast
-from ...models.regression import RegressionFit
-from ...models.summary import FIT_STATISTICS, SPATIAL_TESTS
-from ...weights.matrix import Weights
 
 _ADJUSTMENTS = {
     "tempered": "Tempered: unusually fast growth or decline was pulled toward that of the other areas in the parent.",
@@ -22,56 +18,6 @@ _ADJUSTMENTS = {
     "limited": "Limited: no area goes below its floor or above its ceiling.",
     "rounded": "Rounded to whole people, keeping the totals.",
 }
-COEFFICIENTS = (
-    "Each coefficient is the change in log growth that goes with one more unit of its term; 0.01 is about one "
-    "percentage point. W(…) is the mean of an area's neighbours. The standard error (s.e.) shows its uncertainty, and "
-    "a p below 0.05 is usually taken as more than chance. A better fit need not give a better forecast."
-)
-
-_MEANINGS = {
-    "adj_r2": "The share of the differences in growth that the model explains, allowing for its number of terms.",
-    "log_likelihood": "How probable the observed growth is under the model; higher is better.",
-    "aic": "Fit with a penalty for each term; lower is better, and a gap under 2 means little.",
-    "moran_i": "Whether neighbours have similar residuals; near zero, the model has left no spatial pattern.",
-    "lm_error": "Tests whether neighbours share influences that the model leaves out.",
-    "lm_lag": "Tests whether growth follows the neighbours' growth in the same period.",
-    "robust_lm_error": "The test for shared influences, allowing for a possible same-period lag.",
-    "robust_lm_lag": "The test for a same-period lag, allowing for possible shared influences.",
-}
-
-
-def diagnostic_readings(fits: Sequence[RegressionFit]) -> dict[str, str]:
-    """For each statistic's label, what it means and what these fits show."""
-    readings = {}
-    tables = {fit.title: fit.diagnostics() for fit in fits}
-    for name, meaning in _MEANINGS.items():
-        rows = {title: table.loc[name] for title, table in tables.items() if name in table.index}
-        rows = {title: row for title, row in rows.items() if np.isfinite(row["value"])}
-        if not rows:
-            continue
-        if name in SPATIAL_TESTS:
-            significant = [title for title, row in rows.items() if row["p_value"] < 0.05]
-            finding = f"Significant at 5% in {listing(significant)}." if significant else "Not significant at 5%."
-        elif name == "adj_r2":
-            finding = "Here: " + "; ".join(f"{title}, {row['value']:.0%}" for title, row in rows.items()) + "."
-        else:
-            best = (min if name == "aic" else max)(rows, key=lambda title: rows[title]["value"])
-            finding = f"{best} does best." if len(rows) > 1 else "It serves only to compare models on the same data."
-        readings[(FIT_STATISTICS | SPATIAL_TESTS)[name][0]] = f"{meaning} {finding}"
-    return readings
-
-
-def weights_paragraph(weights: Weights, panel: Panel) -> str:
-    facts = weights.describe()
-    fewest, most = facts["min_neighbors"], facts["max_neighbors"]
-    counts = f"{most}" if fewest == most else f"{fewest} to {most}, on average {facts['mean_neighbors']:.1f},"
-    islands = "No area is without neighbours."
-    if len(weights.islands):
-        islands = f"For {counted(with_names(panel, weights.islands))} with none, the area's own value stands in."
-    return (
-        f"Spatial weights say which areas count as neighbours. Under {weights.name}, each area has {counts} "
-        f"neighbours, whose weights are scaled to add up to one. {islands}"
-    )
 
 
 def forecast_assumptions(forecast: Forecast) -> dict[str, str]:
