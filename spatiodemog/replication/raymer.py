@@ -135,7 +135,10 @@ def tables(data: Path, fits: Schedules) -> dict[str, tuple[pd.DataFrame, TextTab
 def _by_horizon(scores: pd.DataFrame, title: str) -> TextTable:
     wide = scores.pivot_table("mape", "method", "horizon", sort=False)
     rows = [[method, *(f"{value:.2f}" for value in values)] for method, values in wide.iterrows()]
-    notes = [f"The mean over those launches of {listing(LAUNCHES)} that have a count so much later."]
+    notes = [
+        f"The mean over those launches of {listing(LAUNCHES)} that have a count so much later.",
+        "Unless its survivors are kept, as the package does by default, the last age group is replaced as by Rogers.",
+    ]
     return TextTable(title, ["", *(f"{years} years" for years in wide)], [rows], notes)
 
 

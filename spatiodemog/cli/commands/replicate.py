@@ -58,7 +58,8 @@ def wisconsin(*, control: Path | None = None, reading: Reading = READING, output
                 results.report.section(f"Forecasts for {trial.year}")
                 titled = {f"{key}, adjusted": each for key, each in adjusted.items()}
                 results.map(name, lambda titled=titled: sd.plot_errors(titled, run.panel))  # type: ignore[misc]
-                results.report.forecasts(list(adjusted.values()))
+                if trial is run.paper:
+                    results.report.track_record(titled)
 
 
 @replicate.command
