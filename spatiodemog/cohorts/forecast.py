@@ -262,7 +262,7 @@ class CohortForecast:
         )
 
     def _errors(self, by: Level, counts: np.ndarray) -> uncertainty.Errors:
-        return uncertainty.Errors.of(counts, self.totals, self.panel.age_groups, self._groups(by))
+        return uncertainty.Errors.of(counts, self.totals, self.panel, self._groups(by))
 
     def _then(self, step: str, counts: np.ndarray) -> Self:
         result = copy.copy(self)

@@ -33,7 +33,7 @@ LONGER_LIVES = 0.01
 """The yearly fall in the study area's losses from age 65 on."""
 
 _MOTHERS, _YOUNG_ADULTS = (28, 7), (25, 6)
-_SURE, _SURPRISING = 20, 5
+_SURE, _SURPRISING, _SETTLED = 20, 5, 25
 
 
 class Pools:
@@ -108,7 +108,8 @@ class ShrunkRatios:
         self.trust = 1 - _ordinary(seen, around * expected) * PRIOR / ((seen + around * expected) / 2 + PRIOR)
         likely = self.trust * seen + (1 - self.trust) * around * expected
         self._relative = np.where(expected > 0, _over(likely, expected, 1), around)
-        self._relative[..., :shift] **= FERTILITY_KEPT
+        if self.entry == entries.CHILD_WOMAN:
+            self._relative[..., :shift] *= self._reversion(history[0])[:, None, None]
         self.ratios = self._relative * self.overall
         if ages.noun == "age":
             self.ratios[..., shift:] *= self._calm()[:, None, None]
@@ -161,6 +162,18 @@ class ShrunkRatios:
 
     def _weights(self, half_life: float) -> np.ndarray:
         return 0.5 ** (np.arange(len(self.dates) - 1) * self.step / half_life)
+
+    def _reversion(self, counts: np.ndarray) -> np.ndarray:
+        """For each area, the factor that takes its children per woman part of the way to the study area's.
+
+        A college town has few children per woman because of its students, and that lag lasts.
+        """
+        ages, women = self.panel.age_groups, entries.women(counts, self.panel)[:, 0]
+        older = self._mothers * (ages.lower >= _SETTLED + self.step / 2)[:, None]
+        every, settled = ((women @ weights).sum(axis=1) for weights in (self._mothers, older))
+        students = np.log(_over(every + PRIOR, settled * _over(every.sum(), settled.sum(), 0) + PRIOR, 1)).clip(min=0)
+        lead = np.log(self._relative[:, 0, 0] + 1e-12)
+        return np.exp((FERTILITY_KEPT - 1) * np.where(lead < 0, np.minimum(lead + students, 0), lead))
 
     def _calm(self) -> np.ndarray:
         """For each area, the factor that takes the edge off a boom."""

@@ -11,9 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..common.messages import quietly
 from ..forecasts.cells import sums_within
 from ..forecasts.forecast import Forecast
 from .groups import Ages
+from .history import even_history
+from .panel import CohortPanel
+from .steps import feeders
 
 SIDES = {"lower80": -1.28, "upper80": 1.28, "lower95": -2.1, "upper95": 2.1}
 """Each bound in standard deviations of the structure's error, whose tails are a little heavier than the normal's."""
@@ -21,17 +25,13 @@ SIDES = {"lower80": -1.28, "upper80": 1.28, "lower95": -2.1, "upper95": 2.1}
 LOADING = {0: 2.1, 12: 1.0, 17: 0.85, 27: 1.8, 32: 1.8, 50: 0.65, 70: 0.3}
 """By age, the percent by which a group misses when the total misses by one."""
 
-K = {
-    "unborn": 0.1,
-    "young": 0.04,
-    "middle": 0.02,
-    "old": 0.08,
-    "power": 0.6,
-    "chance": 0.5,
-    "turbulence": 0.2,
-    "memory": 15,
-    "shared": 0.5,
-}
+STRUCTURE, UNBORN = {12: 0.2, 25: 0.6, 42: 0.2, 62: 0.25, 85: 0.9}, 0.8
+"""By age, and for those not yet born: the error in a group's share, as a multiple of the areas' `unrest`."""
+
+CHANCE = 9
+"""The variance of a count beyond that, per person and per unit of unrest: moves are events of chance."""
+
+_ALIKE_YEARS, _FEW = 6, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +43,20 @@ class Errors:
     horizons: np.ndarray
     totals: dict[str, np.ndarray]
     """For each bound, ln(bound / forecast) of the totals, by year and area."""
-    concentration: np.ndarray
-    """By area: 1, or for a sum of many areas the chance that two of its people live in the same one."""
+    unrest: np.ndarray
+    """By area, see `unrest`."""
 
     @classmethod
-    def of(cls, counts: np.ndarray, totals: Forecast, ages: Ages, groups: pd.Series | None) -> Errors:
+    def of(cls, counts: np.ndarray, totals: Forecast, panel: CohortPanel, groups: pd.Series | None) -> Errors:
         """For the areas of `totals`, or for their `groups`; `counts` are theirs."""
-        concentration = np.ones(counts.shape[1])
         if groups is None:
             table = pd.DataFrame(totals.intervals).assign(population=totals.population.stack())
         else:
-            table, base = totals.sum_intervals(groups), totals.panel.base.to_numpy()
-            squares, sums = sums_within(np.stack([base**2, base]), pd.factorize(groups, sort=True)[0])
-            concentration = (squares + 1) / (sums**2 + 1)
+            table = totals.sum_intervals(groups)
         logs = {name: np.log1p(table[name].unstack("year").to_numpy(float).T) for name in ("population", *SIDES)}
         ratios = {name: logs[name] - logs["population"] for name in SIDES}
-        return cls(counts, ages, np.array(totals.years) - totals.launch, ratios, concentration)
+        horizons = np.array(totals.years) - totals.launch
+        return cls(counts, panel.age_groups, horizons, ratios, unrest(panel, groups))
 
     def of_cells(self) -> dict[str, np.ndarray]:
         """The bounds of every count."""
@@ -91,11 +89,10 @@ class Errors:
         size = self.counts[year].sum(axis=(1, 2), keepdims=True)
         totals = {name: ratios[year][:, None, None] for name, ratios in self.totals.items()}
         width = (totals["upper80"] - totals["lower80"]) / (2 * SIDES["upper80"])
-        local = self.concentration[:, None, None]
-        reach = (self.horizons[year] / 10) ** K["power"]
-        # Where the total is hard to forecast, so is the structure. In a sum of areas, part of it cancels.
-        variance = structure * (K["shared"] + (1 - K["shared"]) * local) * (reach**2 + (width / K["turbulence"]) ** 2)
-        variance = variance + K["chance"] * min(reach, 1) * (1 / (counts + 1) - 1 / (size + 1))
+        reach, usual = np.sqrt(self.horizons[year] / 10), np.median(self.unrest)
+        # Where the total is hard to forecast, or cohorts have been restless, so is the structure.
+        variance = structure * (reach**2 * (self.unrest[:, None, None] ** 2 + 1.5 * usual**2) + 0.6 * width**2)
+        variance = variance + CHANCE * usual * np.sqrt(min(reach, 1)) * (1 / (counts + 1) - 1 / (size + 1))
         bounds = {}
         for name, side in SIDES.items():
             step = np.sign(side) * np.sqrt((loading * totals[name]) ** 2 + side**2 * variance.clip(min=0))
@@ -113,11 +110,27 @@ class Errors:
         return np.maximum(usual, LOADING[27] * self._unborn(year))
 
     def _covariance(self, year: int) -> np.ndarray:
-        """Of the groups' errors at ten years. Those of nearby ages go together."""
+        """Of the groups' errors, per unit of unrest. Those of nearby ages go together."""
         middle = self.ages.lower + self.ages.width / 2
-        usual = np.interp(middle, [12, 25, 42, 62, 85], [K["middle"], K["young"], K["middle"], K["middle"], K["old"]])
-        spread = np.maximum(usual, K["unborn"] * np.sqrt(self._unborn(year)))
-        return np.outer(spread, spread) * np.exp(-np.abs(np.subtract.outer(middle, middle)) / K["memory"])
+        usual = np.interp(middle, list(STRUCTURE), list(STRUCTURE.values()))
+        spread = np.maximum(usual, UNBORN * np.sqrt(self._unborn(year)))
+        return np.outer(spread, spread) * np.exp(-np.abs(np.subtract.outer(middle, middle)) / _ALIKE_YEARS)
+
+
+def unrest(panel: CohortPanel, groups: pd.Series | None) -> np.ndarray:
+    """How unevenly the cohorts of each area, or group of areas, grew in the last step, as for a step of ten years.
+
+    It is the mean absolute gap, in logs, between a cohort's growth and the area's, each against the study area's.
+    """
+    with quietly():
+        history, _, step = even_history(panel)
+    counts, shift = history[:2].sum(axis=2), step // panel.age_groups.width
+    counts = counts if groups is None else sums_within(counts, pd.factorize(groups, sort=True)[0])
+    seen, fed = counts[0, :, shift:], feeders(counts[1], panel.age_groups, shift)
+    expected = fed * (seen.sum(axis=0) + 1) / (fed.sum(axis=0) + 1)
+    weights, gaps = _shares(seen + expected), np.log((seen + _FEW) / (expected + _FEW))
+    own = (weights * np.abs(gaps - (weights * gaps).sum(axis=1, keepdims=True))).sum(axis=1)
+    return own * np.sqrt(10 / step)
 
 
 def _shares(counts: np.ndarray) -> np.ndarray:
