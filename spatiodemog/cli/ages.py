@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import asdict, dataclass
 from inspect import signature
 from pathlib import Path
@@ -42,8 +43,13 @@ class AgeTable:
 
 AGE_TABLE = AgeTable()
 
+_NO_PLACE = (
+    r"(age|area|sex|grade|pop|population|count|table|data|dataset|input|file|shape|boundarie|boundary|map|layer|panel|"
+    r"people|pupil|enroll?ment|record|estimate|census|download|tmp|temp|test|raw|clean|final|long|wide|start|and)s?"
+)
 
-def load_cohorts(source: str, ages: AgeTable, reading: Files) -> CohortPanel:
+
+def load_cohorts(source: str, ages: AgeTable, reading: Files, label: str | None = None) -> CohortPanel:
     """The counts by age that INPUT and --table hold, with a line on what was read."""
     from ..io.readers.cohorts import read_cohorts
     from .inputs import reading_settings, source_named
@@ -58,6 +64,8 @@ def load_cohorts(source: str, ages: AgeTable, reading: Files) -> CohortPanel:
         raise InputError(f"A table by age has no use for {listing(unused)}. Leave it out.")
     options = {name: value for name, value in options.items() if name in known}
     panel = read_cohorts(source_named(source), **options)
+    files = [Path(each) for each in (source, options["table"]) if isinstance(each, str | Path)]
+    panel.label = panel.label or _place(panel, files) if label is None else label
     print(panel, end="\n\n")
     return panel
 
@@ -101,6 +109,21 @@ def tested_models(methods: list[str], panel: CohortPanel, ages: AgeTable, readin
 
 def load_by_age(path: Path, value: str, panel: CohortPanel, reading: Files) -> pd.DataFrame:
     """A table of group quarters or of headship rates."""
-    from ..io.tables.frames import read_frame
+    from ..io.readers.cohort_tables import read_age_values
 
-    return read_frame(path, encoding=reading.encoding, decimal=reading.decimal)
+    parent = None if panel.totals.parent is None else str(panel.totals.parent.name)
+    id = reading.table_id or reading.id
+    return read_age_values(path, value, id, parent, encoding=reading.encoding, decimal=reading.decimal)
+
+
+def _place(panel: CohortPanel, files: list[Path]) -> str:
+    """The place that the names of the files, or of their folder, stand for; or else the only area.
+
+    >>> _place(None, [Path("data/upper_austria/areas.shp"), Path("ages_2020.csv")])
+    'Upper Austria'
+    """
+    for name in [*(file.name.split(".")[0] for file in files), files[0].parent.name]:
+        if words := [word for word in re.findall(r"[^\W\d_]{3,}", name) if not re.fullmatch(_NO_PLACE, word.lower())]:
+            return " ".join(word[0].upper() + word[1:] for word in words)
+    names = panel.totals.names
+    return names.iloc[0] if names is not None and len(names) == 1 else ""

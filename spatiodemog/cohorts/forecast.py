@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, Self
 
@@ -214,13 +214,21 @@ class CohortForecast:
 
         Then ``group_quarters``, the part of the population that is in them, and ``lower80`` to ``upper95``, if known.
         """
+        return next(self.frames(self.counts.size))
+
+    def frames(self, rows: int = 2_000_000) -> Iterator[pd.DataFrame]:
+        """`to_frame` in parts of whole areas, each of about that many rows, for forecasts too large for one."""
         columns = {"population": self.counts}
         if self._quarters is not None:
             columns["group_quarters"] = np.minimum(self._quarters, self.counts)
         columns |= self.bounds()
-        if self._is_whole:
-            columns = {name: values.round().astype(int) for name, values in columns.items()}
-        return self.cells.holding(columns.pop("population")).long("population", **columns)
+        cells, areas = self.cells, max(1, rows // self.counts[:, 0].size)
+        for start in range(0, len(self.panel), areas):
+            part = {name: values[:, start : start + areas] for name, values in columns.items()}
+            if self._is_whole:
+                part = {name: values.round().astype(int) for name, values in part.items()}
+            these = replace(cells, values=part.pop("population"), areas=cells.areas[start : start + areas])
+            yield these.long("population", **part)
 
     def summary(self) -> TextTable:
         """The study area's population by age, at the launch and in each year (the first four and last four)."""
@@ -234,7 +242,7 @@ class CohortForecast:
         ages = self.panel.age_groups
         header = [ages.noun.title(), f"{self.launch} (launch)", *(f"{self.years[place]}" for place in shown), "Change"]
         sections = [list(map(row, ages.titles, sums)), [row("All", sums.sum(axis=0))]]
-        notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}."]
+        notes = [f"Method: {self.method}. Adjustments: {', '.join(self.adjustments) or 'none'}."]
         return TextTable(titled(self.panel.totals, f"cohort forecast by {ages.noun}"), header, sections, notes)
 
     @property

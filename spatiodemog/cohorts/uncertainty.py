@@ -31,7 +31,10 @@ STRUCTURE, UNBORN = {12: 0.2, 25: 0.6, 42: 0.2, 62: 0.25, 85: 0.9}, 0.8
 CHANCE = 9
 """The variance of a count beyond that, per person and per unit of unrest: moves are events of chance."""
 
-_ALIKE_YEARS, _FEW = 6, 20
+LONGEVITY = 0.006
+"""The yearly error at age 85 that all the old share, as lives lengthen by more or less than was forecast."""
+
+_ALIKE_YEARS, _FEW, _LEAST_UNREST = 6, 20, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +69,9 @@ class Errors:
             mixed = shares @ covariance
             structure = covariance.diagonal() - 2 * mixed + (mixed * shares).sum(axis=1, keepdims=True)
             loading = self._loading(year) / (shares @ self._loading(year))[:, None]
-            for name, values in self._bounds(year, counts, loading[:, None], structure[:, None]).items():
+            ageing = self._longevity(year) - (shares @ self._longevity(year))[:, None]
+            parts = (each[:, None] for each in (loading, structure, ageing))
+            for name, values in self._bounds(year, counts, *parts).items():
                 bounds[name][year] = values
         return bounds
 
@@ -75,29 +80,32 @@ class Errors:
         bounds = {name: np.empty(self.counts.shape[:2]) for name in SIDES}
         for year, counts in enumerate(self.counts):
             part = (counts * weights).sum(axis=1)
-            ours, shares = _shares(part + 1e-9 * weights.sum(axis=0)), _shares(counts.sum(axis=1))
+            ours, shares = _shares(part + 1e-12 * weights.sum(axis=0)), _shares(counts.sum(axis=1))
             structure = (((ours - shares) @ self._covariance(year)) * (ours - shares)).sum(axis=1)
             loading = (ours @ self._loading(year)) / (shares @ self._loading(year))
-            columns = (each[:, None, None] for each in (part.sum(axis=1), loading, structure))
-            for name, values in self._bounds(year, *columns).items():
+            parts = (part.sum(axis=1), loading, structure, (ours - shares) @ self._longevity(year))
+            for name, values in self._bounds(year, *(each[:, None, None] for each in parts)).items():
                 bounds[name][year] = values.ravel()
         return bounds
 
-    def _bounds(
-        self, year: int, counts: np.ndarray, loading: np.ndarray, structure: np.ndarray
-    ) -> dict[str, np.ndarray]:
+    def _bounds(self, year: int, *parts: np.ndarray) -> dict[str, np.ndarray]:
+        """From the counts, their loadings, and the variance of their shares and their error from longevity."""
+        counts, loading, structure, ageing = parts
         size = self.counts[year].sum(axis=(1, 2), keepdims=True)
         totals = {name: ratios[year][:, None, None] for name, ratios in self.totals.items()}
         width = (totals["upper80"] - totals["lower80"]) / (2 * SIDES["upper80"])
-        reach, usual = np.sqrt(self.horizons[year] / 10), np.median(self.unrest)
+        reach, usual = np.sqrt(self.horizons[year] / 10), max(np.median(self.unrest), _LEAST_UNREST)
         # Where the total is hard to forecast, or cohorts have been restless, so is the structure.
         variance = structure * (reach**2 * (self.unrest[:, None, None] ** 2 + 1.5 * usual**2) + 0.6 * width**2)
-        variance = variance + CHANCE * usual * np.sqrt(min(reach, 1)) * (1 / (counts + 1) - 1 / (size + 1))
+        variance = variance + ageing**2 + CHANCE * usual * np.sqrt(min(reach, 1)) * (1 / (counts + 1) - 1 / (size + 1))
         bounds = {}
         for name, side in SIDES.items():
             step = np.sign(side) * np.sqrt((loading * totals[name]) ** 2 + side**2 * variance.clip(min=0))
             bounds[name] = (counts + (counts + 1) * np.expm1(step)).clip(min=0)
         return bounds
+
+    def _longevity(self, year: int) -> np.ndarray:
+        return LONGEVITY * self.horizons[year] * np.interp(self.ages.lower, [50, 85], [0, 1])
 
     def _unborn(self, year: int) -> np.ndarray:
         """The part of each group that enters after the launch."""
@@ -106,7 +114,9 @@ class Errors:
     def _loading(self, year: int) -> np.ndarray:
         if self.ages.noun != "age":
             return np.ones(len(self.ages))
-        usual = np.interp(self.ages.lower + self.ages.width / 2, list(LOADING), list(LOADING.values()))
+        # Beyond a decade, a cohort also carries the errors of the ages that it has passed through.
+        passed = self.ages.lower + self.ages.width / 2 - np.linspace([0], [max(self.horizons[year] - 10, 0)], 5)
+        usual = np.interp(passed, list(LOADING), list(LOADING.values())).mean(axis=0)
         return np.maximum(usual, LOADING[27] * self._unborn(year))
 
     def _covariance(self, year: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from ..cohorts.protocols import Model
 from ..cohorts.quarters import GroupQuarters
 from ..common.messages import InputError, listing, note, quietly
 from ..common.text_table import TextTable
+from ..forecasts.forecast import Forecast
 from ..models.cohort_auto import Auto
 from ..models.cohort_methods import USUAL, cohort_model
-from . import periods
+from .periods import Period, ahead, pooled, targets
 
 _KEYS = ["method", "launch", "year", "horizon"]
 _LEVELS = ("80", "95")
@@ -44,6 +46,8 @@ class AgeBacktest:
         within its intervals, ``coverage80`` and ``coverage95``.
     skipped
         The ``method``, ``launch`` and ``reason`` wherever a method could not run.
+    totals
+        The forecasts of the areas' totals, by method and launch.
     """
 
     panel: CohortPanel
@@ -51,6 +55,7 @@ class AgeBacktest:
     errors: pd.DataFrame
     by_age: pd.DataFrame
     skipped: pd.DataFrame
+    totals: dict[tuple[str, float], Forecast]
 
     @property
     def methods(self) -> list[str]:
@@ -66,10 +71,10 @@ class AgeBacktest:
     def __repr__(self) -> str:
         return f"Backtest by age of {listing(self.methods)}, from {listing(self.errors['launch'].unique())}"
 
-    def periods(self, horizon: float) -> list[periods.Period]:
+    def periods(self, horizon: float) -> list[Period]:
         """The launches and years about that far apart, of those that most methods ran on."""
-        ran = self.errors[_KEYS].drop_duplicates().groupby(["launch", "year"]).size()
-        if not (alike := periods.pooled(ran.index, horizon, self.panel.years)):
+        ran = self.by_age[_KEYS].drop_duplicates().groupby(["launch", "year"]).size()
+        if not (alike := pooled(ran.index, horizon, self.panel.years)):
             raise InputError(f"No horizon is near {horizon:g}. Choose from {listing(self.errors['horizon'].unique())}.")
         return [period for period in alike if ran[period] == ran[alike].max()]
 
@@ -78,6 +83,10 @@ class AgeBacktest:
 
         ``skill`` is the percent of the baseline's age error that is avoided, and coverage is over all groups.
         """
+        return self._scores.copy()
+
+    @cached_property
+    def _scores(self) -> pd.DataFrame:
         rows = self.errors.assign(size=self.errors["percent_error"].abs()).groupby(_KEYS, sort=False)
         table = rows.agg(n=("id", "size"), age_error=("age_error", "mean"), mape=("size", "mean"))
         table["bias"] = rows["percent_error"].mean()
@@ -93,16 +102,19 @@ class AgeBacktest:
         """The rows of `errors`, `by_age` or `scores` that belong to the `periods` of a horizon."""
         return table[pd.MultiIndex.from_frame(table[["launch", "year"]]).isin(self.periods(horizon))]
 
+    def means(self, horizon: float) -> pd.DataFrame:
+        """The `scores` of a horizon by method, as means over its launches, the least age error first."""
+        means = self.at(self.scores(), horizon).groupby("method", sort=False).mean().sort_values("age_error")
+        return means.assign(skill=100 * (1 - means["age_error"] / (means["age_error"].get(self.baseline) or np.nan)))
+
     def summary(self) -> TextTable:
         """Each method's errors at each horizon, as means over the launches."""
-        scores, sections, done = self.scores(), [], set[periods.Period]()
-        for horizon in sorted(scores["horizon"].unique()):
+        sections, done = [], set[Period]()
+        for horizon in sorted(self.errors["horizon"].unique()):
             if set(chosen := self.periods(horizon)) <= done:
                 continue
             done |= set(chosen)
-            means = self.at(scores, horizon).groupby("method", sort=False).mean().sort_values("age_error")
-            skill = 100 * (1 - means["age_error"] / means["age_error"].get(self.baseline, np.nan))
-            means = means.assign(skill=skill)[list(_SHOWN)]
+            means = self.means(horizon)[list(_SHOWN)]
             sections.append(
                 [
                     [method, f"{horizon:g}", f"{len(chosen)}", *map(_text, row, _SHOWN.values())]
@@ -147,12 +159,12 @@ def backtest_ages(
     models, width = _titled(methods, baseline), panel.age_groups.width
     if launches is None and len(panel.years) > 2:
         launches = [year for year in panel.years[1:-1] if year - panel.years[0] >= width] or None
-    targets = periods.targets(panel.years, launches, horizons)
+    tested = targets(panel.years, launches, horizons)
     if horizons is None:
-        whole = {start: [year for year in later if (year - start) % width == 0] for start, later in targets.items()}
-        targets = {start: later for start, later in whole.items() if later} or targets
-    errors, by_age, skipped = [], [], []
-    for launch, years in targets.items():
+        whole = {start: [year for year in later if (year - start) % width == 0] for start, later in tested.items()}
+        tested = {start: later for start, later in whole.items() if later} or tested
+    errors, by_age, skipped, totals = [], [], [], {}
+    for launch, years in tested.items():
         past = panel.until(launch)
         for title, model in models.items():
             try:
@@ -161,6 +173,7 @@ def backtest_ages(
             except InputError as error:
                 skipped.append({"method": title, "launch": launch, "reason": str(error)})
                 continue
+            totals[title, launch] = forecast.totals
             for areas, groups in _scored(forecast, panel, title):
                 errors.append(areas)
                 by_age.append(groups)
@@ -172,7 +185,7 @@ def backtest_ages(
     for title, rows in left.groupby("method", sort=False):
         note(f"{title} is left out from {listing(rows['launch'])}. {rows['reason'].iloc[-1]}")
     return AgeBacktest(
-        panel, baseline, pd.concat(errors, ignore_index=True), pd.concat(by_age, ignore_index=True), left
+        panel, baseline, pd.concat(errors, ignore_index=True), pd.concat(by_age, ignore_index=True), left, totals
     )
 
 
@@ -204,7 +217,7 @@ def _scored(forecast: CohortForecast, panel: CohortPanel, title: str) -> Iterabl
         if not (kept := peopled & actual.any(axis=1)).any():
             continue
         actual, ours = actual[kept], forecast.counts[at].sum(axis=1)[kept]
-        keys = dict(zip(_KEYS, (title, forecast.launch, year, periods.ahead(forecast.launch, year)), strict=True))
+        keys = dict(zip(_KEYS, (title, forecast.launch, year, ahead(forecast.launch, year)), strict=True))
         coverage = {
             f"coverage{level}": np.nan
             if not bounds

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
-from ...common.messages import InputError, listing
+from ...common.messages import InputError, listing, note
 from ..ages import AGE_TABLE, AgeTable, load_by_age, load_cohorts
 from ..app import app
+from ..components import COMPONENTS, ComponentOptions
 from ..options import OUTPUT, AgeReading, Output
 
 if TYPE_CHECKING:
     from ...cohorts.fit import CohortFit
     from ...cohorts.forecast import CohortForecast
     from ...cohorts.panel import CohortPanel
+
+Method = Literal["auto", "filter", "components"]
 
 
 @Parameter(name="*", group=Group("The spatial filter, which any of these options chooses", sort_key=1.2))
@@ -58,12 +62,14 @@ def cohort(
     /,
     *,
     to: float,
-    method: Literal["auto", "filter"] | None = None,
+    method: Method | None = None,
     control: list[str] | None = None,
     round: bool = False,
     sum_ages: str | None = None,
     headship: Path | None = None,
     no_intervals: bool = False,
+    label: str | None = None,
+    components: ComponentOptions = COMPONENTS,
     filter: Filter = _FILTER,
     ages: AgeTable = AGE_TABLE,
     reading: Columns = _READING,
@@ -90,6 +96,8 @@ def cohort(
         Forecast households too, from a table of age, rate, and any of sex, year, and id or parent.
     no_intervals
         Leave out the intervals that auto gives.
+    label
+        The name of the place, for titles. By default it is taken from the names of the files.
     """
     from ...cohorts.quarters import Quarters
     from ...io.readers.cohort_tables import read_entrants
@@ -97,9 +105,10 @@ def cohort(
     from ..inputs import items
     from ..results import writing
     from ..sections import ages as sections
+    from ..sections import components as by_components
 
-    method = _method(method, filter)
-    panel = households = load_cohorts(input, ages, reading)
+    method = _method(method, filter, components)
+    panel = households = load_cohorts(input, ages, reading, label)
     text = {"encoding": reading.encoding, "decimal": reading.decimal}
     entrants = None if filter.entrants is None else read_entrants(filter.entrants, reading.id, **text)
     rates = None if headship is None else load_by_age(headship, "rate", panel, reading)
@@ -109,29 +118,46 @@ def cohort(
         quarters = Quarters(table, panel, planned=reading.launch is None)
         households = quarters.households
 
-    fit: sections.Fit
-    if method == "auto":
-        fit = Auto(step=filter.step, hold_excess_men=quarters is None).fit(households)
-        result = fit.forecast(to, entrants, intervals=not no_intervals)
-    else:
+    fit: sections.Fit | None = None
+    runs: Mapping[str, Any]
+    if method == "components":
+        runs = by_components.forecasts(components, households, to, reading)
+    elif method == "filter":
         fit = _filtered(households, filter)
-        result = fit.forecast(to, entrants)
-    result = _controlled(result if quarters is None else quarters.added_to(result), control or [], reading)
-    result = result.round() if round else result
+        runs = {method: fit.forecast(to, entrants)}
+    else:
+        fit = Auto(step=filter.step, hold_excess_men=quarters is None).fit(households)
+        runs = {method: fit.forecast(to, entrants, intervals=not no_intervals)}
+
+    if control and len(runs) > 1:
+        note("--control scales every scenario to the same totals, so they differ only in what it leaves free.")
+    runs = {name: run if quarters is None else quarters.added_to(run) for name, run in runs.items()}
+    runs = {name: _controlled(run, control or [], reading) for name, run in runs.items()}
+    runs = {name: run.round() if round else run for name, run in runs.items()}
+    result = next(iter(runs.values()))
 
     with writing(output, panel.totals, f"forecast by {panel.age_groups.noun} to {result.years[-1]}") as results:
         sections.write_input(results, panel)
-        results.csv("forecast", result.to_frame())
-        sections.write_forecast(results, result, items(sum_ages), rates)
-        sections.write_fit(results, fit, given_entrants=entrants is not None)
+        sections.write_tables(results, runs, components.scenarios is not None, items(sum_ages), rates)
+        sections.write_forecast(results, runs, items(sum_ages), rates)
+        if fit is None:
+            by_components.write(results, runs)
+        else:
+            sections.write_fit(results, fit, result, given_entrants=entrants is not None)
 
 
-def _method(named: Literal["auto", "filter"] | None, filter: Filter) -> Literal["auto", "filter"]:
-    method = named or ("auto" if filter == _FILTER else "filter")
-    unused = {"auto": replace(filter, entrants=None, step=None), "filter": _FILTER}[method]
-    if names := [name for name, value in asdict(unused).items() if value is not None and value is not False]:
-        flags = listing(f"--{name.replace('_', '-')}" for name in names)
-        raise InputError(f"--method {method} has no use for {flags}. Leave out one or the other.")
+def _method(named: Method | None, filter: Filter, components: ComponentOptions) -> Method:
+    """The method that was named, or else the one whose options were given."""
+    method = named or ("components" if components != COMPONENTS else "filter" if filter != _FILTER else "auto")
+    given = [
+        field.name
+        for owner, options in (("filter", filter), ("components", components))
+        for field in fields(options)
+        if owner != method and getattr(options, field.name) != field.default
+    ]
+    if unused := [name for name in given if method != "auto" or name not in ("entrants", "step")]:
+        flags = listing(f"--{name.replace('_', '-')}" for name in unused)
+        raise InputError(f"The method {method} has no use for {flags}. Give the options of one method.")
     return method
 
 

@@ -24,7 +24,7 @@ from ...evaluation.ages import AgeBacktest
 from ..maps.canvas import INK, Canvas, padded_layout
 from ..maps.classes import GREENS, OKABE_ITO
 
-_BARS = ("#80cdc1", "#dfc27d", "#b2abd2")
+_BARS = ("#dfc27d", "#80cdc1", "#b2abd2")
 _LINE, _MARK, _OWN, _WHOLE = "#2166ac", "#b2182b", "#dedede", "#b2abd2"
 _MOST_PYRAMIDS = 12
 
@@ -164,7 +164,14 @@ def _pyramid(ax: Axes, panel: CohortPanel, bars: np.ndarray, outline: np.ndarray
     for rank, sex in enumerate(order):
         side, base = -1 if mirrored and rank == 0 else 1, 0 if mirrored else bars[order[:rank]].sum(axis=0)
         label = f"{sexes[sex]}, {when}".removeprefix(", ")
-        ax.barh(edges[1:] - 0.5, side * bars[sex], 0.88, base, color=_BARS[rank % len(_BARS)], label=label)
+        ax.barh(
+            edges[1:] - 0.5,
+            side * bars[sex],
+            0.88,
+            base,
+            color=_BARS[(rank + (not mirrored)) % len(_BARS)],
+            label=label,
+        )
     lines = [-outline[order[0]], outline[order[1]]] if mirrored else [outline.sum(axis=0)]
     for line, label in zip(lines, (f"{start}", ""), strict=False):
         ax.stairs(line, edges, orientation="horizontal", color=INK, linewidth=1, label=label)
