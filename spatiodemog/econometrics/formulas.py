@@ -6,11 +6,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import product
+from itertools import accumulate, product
 from operator import mul
 
 from ..common.messages import InputError, listing
 from .expressions import Expression, Term, parse, split
+
+_MOST_TERMS, _DEEPEST = 1_000, 30
 
 Product = tuple[Term, ...]
 """One term of a formula: a variable, or the interaction of several."""
@@ -72,9 +74,17 @@ def read_formula(text: str) -> Formula:
     sides = split(text, "~")[::2]
     if len(sides) != 2 or not all(sides):
         raise InputError(f'Cannot read the formula {text!r}. Write the outcome, ~ and the terms: "y ~ x + W(x)".')
+    if max(accumulate((sign == "(") - (sign == ")") for sign in text)) > _DEEPEST:
+        raise InputError("Cannot read the formula: its brackets go too deep. Simplify it.")
     outcome, (terms, intercept) = parse(sides[0]), _sum(sides[1])
-    if any(term == (Term(term[0].name, outcome.expression),) for term in terms):
+    if any(_identity(term) == {outcome.expression} for term in terms):
         raise InputError(f"{outcome.name} is on both sides of the formula. Leave it out, or use lag({outcome.name}).")
+    around = neighbours_of(outcome)
+    if any(around.expression in factor.expression.walk() for term in terms for factor in term):
+        raise InputError(
+            f"{around.name} depends on {outcome.name} itself, so its coefficient would be biased. Leave it out and "
+            f"use --model lag, whose rho is that coefficient; or use W(lag({outcome.name}))."
+        )
     if not terms and not intercept:
         raise InputError(f"The formula {text!r} has neither terms nor an intercept. Add one.")
     return Formula(outcome, tuple(terms), intercept)
@@ -105,6 +115,8 @@ def _crossed(text: str) -> list[Product]:
     for piece in split(text, r"(?<!\*)\*(?!\*)")[::2]:
         more = [_joined(each) for each in product(*map(_bracketed, split(piece, ":")[::2]))]
         terms += [*more, *map(_joined, product(terms, more))]
+        if len(terms) > _MOST_TERMS:
+            raise InputError(f"{text[:60]} makes over {_MOST_TERMS:,} interactions, too many. Join terms with +.")
     return terms
 
 

@@ -22,14 +22,14 @@ from .likelihood import spatial_error, spatial_lag
 from .multiplier import Multiplier
 from .residuals import UNTESTED, Statistics
 
-_BIASED = 1.0
+_BIASED, _CROWDED = 1.0, 0.1
 
 
 class Diagnosis(NamedTuple):
-    """A fit's statistics, and a sentence on those that cannot be trusted, if any."""
+    """A fit's statistics, and sentences on those that cannot be trusted."""
 
     statistics: Statistics
-    caution: str
+    cautions: list[str]
 
 
 def diagnose(
@@ -42,20 +42,22 @@ def diagnose(
     if local:
         sizes = {"aicc": local.aicc, "bandwidth": local.bandwidth, "effective_parameters": local.parameters}
         found |= {name: (value, np.nan) for name, value in sizes.items()}
-    caution = ""
+    cautions = []
+    if spatial_terms and (share := design.k / len(design.y)) > _CROWDED and design.groups is not None:
+        cautions.append(f"With so many effects, standard errors are about {1 - (1 - share) ** 0.5:.0%} too small.")
     if multiplier is not None:
         left = least_squares(replace(design, errors=Errors())).residuals if spatial_terms else estimates.residuals
         tests, bias = residuals.dependence_tests(design, left, multiplier)
         found |= residuals.residual_moran(design, estimates.residuals, multiplier) if spatial_terms or local else tests
         if abs(bias) > _BIASED and not local:
             what = "rho and lambda come out too low" if spatial_terms else "the LM tests reject too often"
-            caution = f"The effects of so many groups of neighbours leave residuals that alternate, so {what}."
+            cautions.append(f"The effects of so many groups of neighbours leave residuals that alternate, so {what}.")
     if not local:
         found |= likelihood_ratios(design, estimator, estimates, multiplier) | chow(design, estimates)
         found |= stable_slopes(design, estimator, multiplier) | group_effects(design, estimator, estimates, multiplier)
     if not brief:
         found |= residuals.variance_tests(design, estimates.residuals) | residuals.collinearity(design)
-    return Diagnosis(found, caution)
+    return Diagnosis(found, cautions)
 
 
 def estimate(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Estimates:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -156,7 +156,7 @@ class RegressionFit(Fit):
         if self.effects is not None and self.equation.grouping is not None:
             facts.append(f"An intercept for each of {len(self.effects):,} groups by {self.equation.grouping.name}.")
         facts += [f"Eliminated {listing(self.eliminated.index, 40)}."] if len(self.eliminated) else []
-        return [fact for fact in [*facts, self._diagnosis.caution] if fact]
+        return [fact for fact in [*facts, *self._diagnosis.cautions] if fact]
 
     def checked(self) -> RegressionFit:
         """The fit itself, after a warning if it misses a constant."""
@@ -197,7 +197,7 @@ class RegressionFit(Fit):
             change = moment.neighbours(change) if order else change
             if order in channels[term]:
                 total += self._coefficients_in(moment)[..., channels[term][order]] * change
-        return pd.Series(self._multiplied(total, moment), index=ids, name=f"impact of {term} in {area}")
+        return pd.Series(self._spreading(moment)(total), index=ids, name=f"impact of {term} in {area}")
 
     def predict(self, data: Panel | None = None, at: float | None = None) -> pd.Series:
         """The expected outcome (I − rho W)⁻¹ X b, by id. It makes no use of any area's observed outcome.
@@ -221,8 +221,10 @@ class RegressionFit(Fit):
         moment, reasons = self.equation.moment(panel, date, ahead)
         if len(reasons):
             note(f"There is no prediction for {reasons_text(reasons, panel)}.")
-        values = pd.Series(dtype=float) if moment is None else pd.Series(self._expected(moment), index=moment.ids)
-        return values.reindex(panel.ids).rename(self.equation.outcome.name)
+        values = pd.Series(np.nan, index=panel.ids, name=self.equation.outcome.name)
+        if moment is not None:
+            values[moment.ids] = self._spreading(moment)(self._linear(moment))
+        return values
 
     def same_period(self, kind: str) -> SamePeriodFit:
         """The same terms as a spatial ``"lag"`` or ``"error"`` model, by maximum likelihood."""
@@ -323,24 +325,26 @@ class RegressionFit(Fit):
             return self.local_coefficients.loc[moment.ids].to_numpy()
         return self._estimates.values.to_numpy()[: self.regressors.shape[1]]
 
-    def _multiplied(self, values: np.ndarray, moment: Moment) -> np.ndarray:
-        rho = self._estimates.rho
-        return Multiplier([moment.weights]).solver(rho)(values) if rho and moment.weights is not None else values
+    def _spreading(self, moment: Moment) -> Callable[[np.ndarray], np.ndarray]:
+        """A function that multiplies by (I − rho W)⁻¹."""
+        return np.asarray if moment.weights is None else Multiplier([moment.weights]).solver(self._estimates.rho)
 
-    def _expected(self, moment: Moment) -> np.ndarray:
+    def _linear(self, moment: Moment) -> np.ndarray:
+        """X b, with the groups' effects."""
         values = (regressors(self.equation.design.columns, moment).to_numpy() * self._coefficients_in(moment)).sum(1)
         if self.effects is not None and self.equation.grouping is not None:
             values += self.effects[as_categories(moment.values(self.equation.grouping))].to_numpy()
         if self.equation.is_growth and moment.lengths:
             values *= moment.length(0) / moment.lengths[0]
-        return self._multiplied(values, moment)
+        return values
 
     def _rolled(self, first: Moment, years: list[float]) -> pd.DataFrame:
         population, later = counts_of(first.panel)[self.launch], dict[float, pd.Series]()
         projected = pd.DataFrame(np.inf, index=first.ids, columns=years)
+        spread = self._spreading(first)
         for count in range(1, self._steps_to(years[-1]) + 1):
             start, end = (self.launch + steps * self.step for steps in (count - 1, count))
-            growth = self._expected(replace(first, date=end, later=dict(later)))
+            growth = spread(self._linear(replace(first, date=end, later=dict(later))))
             with np.errstate(over="ignore"):
                 for year in (year for year in years if self._steps_to(year) == count):
                     projected[year] = population * np.exp(growth * (year - start) / self.step)

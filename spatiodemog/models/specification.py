@@ -18,7 +18,7 @@ from ..econometrics.estimators import ESTIMATORS
 from ..econometrics.expressions import Expression, Term, as_categories, parse
 from ..econometrics.formulas import Column, Formula
 from .equation import Equation, regressors, weights_among
-from .variables import GROWTH, PREVIOUS_GROWTH, Moment, changes, meaning, reasons_text
+from .variables import COUNTED, GROWTH, PREVIOUS_GROWTH, Moment, changes, meaning, reasons_text
 
 _FEW_CLUSTERS = 20
 _UNEVEN = 1.25
@@ -100,10 +100,26 @@ class Specification:
             design = _absorbing(design, as_categories(_stacked(self.grouping, moments)))
         notes = [f"Case weights {self.case_weights.name}."] if self.case_weights else []
         notes += [f"Regimes by {self.regimes.name}, with one error variance."] if self.regimes else []
+        notes += self._nickell(design, panel)
         parts = panel, self.formula.outcome, self.inputs, levels, self.grouping, moments, design
         equation = Equation(*parts, self.estimator, self.weights, self.bandwidth, notes)
         y.name = equation.label
         return equation
+
+    def _nickell(self, design: Design, panel: Panel) -> list[str]:
+        """A caution if each area has an effect of its own, beside terms that hold its earlier outcomes."""
+        if design.groups is None or len(design.groups.categories) < design.y.index.get_level_values(-1).nunique():
+            return []
+
+        def sources(term: Term) -> set[str]:
+            names = (each.text for each in term.expression.variables)
+            return {GROWTH if meaning(panel, name) in COUNTED else name.lower() for name in names}
+
+        terms = [term.name for term in self.formula.factors if sources(term) & sources(self.formula.outcome)]
+        if not terms:
+            return []
+        note(caution := f"An effect for each area biases {listing(terms)} downward, the more the fewer the periods.")
+        return [caution]
 
     def _check_pooling(self, panel: Panel, dates: Sequence[float | None]) -> None:
         ESTIMATORS[self.estimator].require("pooled dates")

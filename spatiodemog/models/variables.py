@@ -16,6 +16,8 @@ from ..econometrics.expressions import Expression, Scope
 from ..weights.matrix import Weights
 
 GROWTH, PREVIOUS_GROWTH = "growth", "previous_growth"
+COUNTED = (GROWTH, PREVIOUS_GROWTH, "population", "density")
+"""The variables that follow from the counts."""
 
 _DATED = re.compile(r"(.+?)_?(\d{4})")
 

@@ -1,3 +1,6 @@
+import io
+import sys
+
 import pytest
 from markdown_it import MarkdownIt
 
@@ -42,3 +45,32 @@ def test_latex_escapes_and_has_a_cell_per_column(fits):
 def test_model1_has_no_regression_summary(simulated):
     with pytest.raises(sd.InputError, match="annual_change"):
         sd.summary(sd.VossKale().fit(simulated))
+
+
+def test_the_table_for_a_journal(layer):
+    fits = [sd.regress("CRIME ~ INC", layer, model=model, weights="queen") for model in ("ols", "lag")]
+    table = sd.summary(fits, journal=True)
+    rows = [[cell.strip() for cell in row] for section in table.sections for row in section]
+    (estimate, error, _), impact = fits[1].coefficients.loc["INC"], fits[1].impacts().loc["INC"]
+    assert [rows[2][::2], rows[3][::2]] == [["INC", f"{estimate:.4f}***"], ["", f"({error:.4f})"]]
+    assert ["Total impact: INC", "", f"{impact['total']:.4f}***"] in rows
+    assert rf"$-${-estimate:.4f}\rlap{{$^{{***}}$}} \\" in table.to_latex()
+    assert f"<td>{estimate:.4f}***</td>" in table.to_html()
+    assert f">{estimate:.4f}***</td>" in MarkdownIt().enable("table").render(table.to_markdown())
+
+
+def test_fits_of_other_outcomes_are_not_compared_silently(layer):
+    fits = [sd.regress(formula, layer) for formula in ("CRIME ~ INC", "log(CRIME) ~ INC")]
+    assert "cannot be compared" in sd.summary(fits).notes[-1]
+    assert "cannot be compared" not in str(sd.summary(fits[0], fits[0]))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
+def test_any_table_prints_on_a_legacy_console(monkeypatch, encoding):
+    table = TextTable("1 − R²", ["", "≤"], [[["Łódź", "1"], ["b", "2"]]], ["a − b"])
+    monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), encoding=encoding))
+    print(table, flush=True)
+    lines = console.buffer.getvalue().decode(encoding).splitlines()
+    assert (lines[0][:5], lines[-1], lines[4][:6]) == ("1 - R", "a - b", r"\u0141")
+    assert len({len(line) for line in lines[1:-1]}) == 1
+    assert "Łódź" in table.to_markdown()

@@ -1,0 +1,76 @@
+"""Simulated areas that grow independently, where every test should find nothing. benchmarks/noise.py runs more."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import spatiodemog as sd
+
+
+@pytest.fixture(scope="module")
+def weights(simulated):
+    return sd.Weights.build(simulated)
+
+
+@pytest.fixture(scope="module")
+def panels(simulated):
+    steps = np.random.default_rng(0).normal(0.08, 0.1, (40, len(simulated), 4)).cumsum(axis=2)
+    counts = [pd.DataFrame(np.exp(each), index=simulated.ids, columns=simulated.years[-4:]) for each in steps]
+    return [sd.Panel(each, covariates={"old": simulated.covariates["old"]}) for each in counts]
+
+
+def p_values(fits):
+    slopes = (fit.coefficients["p_value"].filter(regex="^(?!intercept|period)") for fit in fits)
+    return pd.DataFrame(
+        [pd.concat([own, fit.diagnostics()["p_value"].dropna()]) for own, fit in zip(slopes, fits, strict=True)]
+    )
+
+
+def test_a_missed_constant_is_flagged_and_the_intercept_removes_the_false_finding(panels, weights):
+    model = sd.ChiVoss(3, weights=weights)
+    with pytest.warns(sd.InputWarning, match=r"misses one of 0\.\d+ .* W\(previous_growth\) is .* without it"):
+        fits = [model.fit(panel) for panel in panels]
+    assert (p_values(fits)["W(previous_growth)"] < 0.05).mean() > 0.9
+    assert np.mean([bool(fit.missed_constant) for fit in fits]) > 0.9
+    assert (p_values([fit.with_intercept for fit in fits]) < 0.05).mean().max() < 0.15
+    given = sd.ChiVoss(3, weights=weights, intercept=True).fit(panels[0])
+    pd.testing.assert_frame_equal(fits[0].with_intercept.coefficients, given.coefficients)
+    assert (given.with_intercept, given.missed_constant) == (None, None)
+    table = fits[0].summary()
+    row = next(row for rows in table.sections for row in rows if row[0] == "With an intercept: W(previous_growth)")
+    assert row[1] == f"{given.coefficients.loc['W(previous_growth)', 'estimate']:.4f}"
+    assert fits[0].missed_constant in table.notes
+
+
+def test_no_constant_is_missed_where_there_is_none_to_miss(panels):
+    level = np.exp(0.08 * np.arange(4))
+    flagged = [bool(sd.ChiVoss(2).fit(sd.Panel(each.population / level)).missed_constant) for each in panels]
+    assert np.mean(flagged) < 0.15
+    assert sd.regress("growth ~ C(lag(old) > 0.15) - 1", panels[0]).with_intercept is None
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"model": "durbin"}, {"at": "all", "effects": "period", "regimes": "lag(growth) > 0.08", "errors": "robust"}],
+)
+def test_tests_reject_about_one_time_in_twenty(panels, weights, settings):
+    model = sd.Regression("growth ~ lag(growth) + lag(old)", weights=weights, **settings)
+    rates = (p_values([model.fit(panel) for panel in panels[:30]]) < 0.05).mean()
+    assert len(rates) > 10
+    assert rates.max() <= 0.2
+    assert 0.02 < rates.mean() < 0.09
+
+
+def test_effects_of_small_groups_come_with_a_caution(simulated):
+    groups = pd.DataFrame(
+        {"few": simulated.geometry.centroid.get_coordinates().floordiv(20_000).astype(str).sum(axis=1)}
+    )
+    panel = sd.Panel(simulated.population, geometry=simulated.geometry, groups=groups)
+    assert "LM tests reject too often" in str(sd.regress("growth ~ lag(growth)", panel, effects="few").summary())
+    assert "too often" not in str(sd.regress("growth ~ lag(growth)", panel).summary())
+
+
+def test_an_effect_for_each_area_beside_its_own_past_comes_with_a_warning(panels):
+    with pytest.warns(sd.InputWarning, match=r"biases lag\(growth\) downward"):
+        fit = sd.regress("growth ~ lag(growth) + lag(old)", panels[0], at="all", effects="period,id")
+    assert fit.coefficients.loc["lag(growth)", "estimate"] < -0.3  # Nickell's bias, as the truth is 0
