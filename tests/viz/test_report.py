@@ -50,12 +50,13 @@ def test_a_forecast_report_stands_alone_and_keeps_markup_as_text(run, opened, od
     assert page.inner_text(".areas [role=status]") == "Showing 60 of 60"
     page.fill(".areas input", "anasco")
     assert cells(page)[0][4:6] == [f"{expected['02', year]:,}" for year in (2020, 2030)]
-    page.fill(".areas input", "")
+    page.fill(".areas input", "script><b>x 01")
     for column in (0, 2):
         page.locator(".areas td").nth(column).locator("a").click()
         page.wait_for_url(re.compile("#parent=" if column else "#area="))
         assert odd_name in page.inner_text("h3")
     assert page.locator("b", has_text=re.compile("^x")).count() == 0
+    page.fill(".areas input", "")
     for _ in range(2):
         page.click("text=2030 forecast")
     assert cells(page)[0][1] == expected[:, 2030].idxmax()
@@ -88,7 +89,7 @@ def test_too_many_areas_are_cut_to_the_largest_aloud_and_still_summed_in_full(mi
     (tmp_path / "cut.html").write_text(report.html("", []), encoding="utf-8")
     page = opened(tmp_path / "cut.html", "parent=Kent")
     assert "the 2 largest areas" in page.inner_text("#atlas")
-    assert [row[0] for row in cells(page)] == sorted(michigan.base.nlargest(2).index)
+    assert [row[0] for row in cells(page)] == michigan.base.nlargest(2).index.tolist()
     assert cells(page, ".profile")[1][1] == f"{michigan.base[michigan.parent == 'Kent'].sum():,.0f}"
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
@@ -37,11 +38,9 @@ def add_track_record(found: Findings, forecasts: Mapping[str, Forecast], caveat:
     miss = 100 * (guesses.loc[scored, title].sum() / actual.sum() - 1)
     text = (
         f"Launched from {launch} without the later counts, {title} missed the areas' counts of {year} by "
-        f"{sizes[title]:,.1f}% on average, and their total by {percent(miss)}."
+        f"{sizes[title]:,.1f}% on average, and their total was {abs(miss):,.1f}% too {'low' if miss < 0 else 'high'}."
     )
-    for relation, rivals in (("better", sizes[sizes > sizes[title]]), ("worse", sizes[sizes < sizes[title]])):
-        if len(rivals):
-            text += f" That is {relation} than {joined([f'{name} ({size:,.1f}%)' for name, size in rivals.items()])}."
+    text += _beside(sizes, title)
     if own.has_intervals:
         bounds = own.bounds(year).loc[scored]
         text += (
@@ -83,6 +82,16 @@ def add_backtest(found: Findings, tested: Backtest) -> None:
     found.say("Errors", Markup("From {} to {}, {} was furthest off in {}.").format(launch, year, best, named))
     found.tabulate({f"{year} count": found.rows.panel.population[year]}, 0)
     found.tabulate(errors.add_suffix(" error, %"), 1)
+
+
+def _beside(sizes: pd.Series, title: str) -> str:
+    """How one mean error compares with the others, as far as their printed figures differ."""
+    sizes, parts = sizes.round(1).sort_values(kind="stable"), []
+    gaps = np.sign(sizes.drop(title) - sizes[title])
+    for sign, relation in ((1, "better than"), (0, "level with"), (-1, "worse than")):
+        if rivals := [f"{name} ({sizes[name]:,.1f}%)" for name in gaps.index[gaps == sign]]:
+            parts.append(f"{relation} {joined(rivals)}")
+    return f" That is {', and '.join(parts)}." if parts else ""
 
 
 def _lead(differences: pd.DataFrame, ranking: Sequence[str]) -> str:

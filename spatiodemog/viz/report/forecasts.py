@@ -83,7 +83,7 @@ def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) ->
     gain = (forecast.population[end] - base).dropna().round(6)
     if len(base) < 2 or gain.empty:
         return
-    likely = "" if decline is None else f"{(decline[end] >= _LIKELY).sum():,} with a chance of {_LIKELY:.0%} or more"
+    likely = "" if decline is None else f"for {(decline[end] > _LIKELY).sum():,} the chance is over {_LIKELY:.0%}"
     found.headlines.append(Headline(f"{(gain < 0).sum():,}", f"of {len(gain):,} areas decline", likely))
     parents = pd.Series(dtype=float)
     if rows.parent is not None and 1 < len(rows.parents) <= len(base) / 2:

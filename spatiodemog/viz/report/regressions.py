@@ -41,6 +41,8 @@ _MEANINGS = {
 def add_regressions(found: Findings, fits: Sequence[RegressionFit]) -> None:
     """The answer speaks of the fit with the lowest AIC, unless a forecast or a backtest has given one."""
     if not found.profile:
+        formulas = dict.fromkeys(filter(None, (getattr(fit.model, "formula", "") for fit in fits)))
+        found.sentences += [("Formula", formula) for formula in formulas]
         _answer(found, fits)
         found.tabulate({_capital(fits[0].outcome): _last(fits[0].observed)}, 4)
         found.tabulate({f"{title} residual": _last(fit.residuals) for title, fit in _titled(fits).items()}, 4)

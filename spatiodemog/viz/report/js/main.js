@@ -51,7 +51,7 @@ function follow() {
 const onParent = (title) => open(places.n + places.parentTitles.indexOf(title), true);
 side.prepend(searchBox(places, { onArea: (area) => open(area, true), onParent }));
 open(row, false, false);
-if (data.columns.length) areaTable(document.querySelector(".areas"), data.columns, places);
+if (data.columns.length) areaTable(document.querySelector(".areas"), data, places);
 window.addEventListener("hashchange", follow);
 // A link to the profile that is already open changes no address, and must still lead there.
 document.addEventListener("click", ({ target }) => target.hash && target.hash === location.hash && follow());

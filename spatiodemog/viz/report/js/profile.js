@@ -20,24 +20,28 @@ function remarksOf({ columns }, places, row) {
 function historyOf({ history, forecast }, places, row) {
   if (!history) return null;
   const counts = places.of(history.counts, row).map((value, place) => [history.years[place], value]);
-  if (!forecast) return fanChart({ counts });
-  const { launch, base, years, series, others } = forecast;
+  const latest = counts.slice(-6).map(([year, value]) => `${people(value)}\u00a0in\u00a0${year}`);
+  return html("div", { class: "history" }, fanChart({ counts, ...(forecast && linesOf(forecast, places, row)) }), html("small", {}, `Counted: ${latest.join("; ")}.`));
+}
+
+function linesOf({ launch, base, years, series, others }, places, row) {
   const path = (values) => [[launch, base[row]], ...places.of(values, row).map((value, place) => [years[place], value])];
   const bands = series.lower80 ? [95, 80].map((level) => ({ level, lower: path(series[`lower${level}`]), upper: path(series[`upper${level}`]) })) : [];
-  return fanChart({ counts, launch, line: path(series.population), bands, others: others.map(({ title, values }) => ({ title, points: path(values) })) });
+  return { launch, line: path(series.population), bands, others: others.map(({ title, values }) => ({ title, points: path(values) })) };
 }
 
 function futureOf({ forecast }, places, row) {
   if (!forecast) return null;
   const { launch, base, years, listed, series, method } = forecast;
   const [population, lower, upper, decline] = ["population", "lower80", "upper80", "decline"].map((name) => series[name] && places.of(series[name], row));
+  const bound = (value) => (base[row] >= 1e7 && value < 1e12 ? `${fixed(value / 1e6, 2)}M` : people(value));
   const rows = listed.map((at) => [
     years[at],
     people(population[at]),
     signedPercent(percentOff(population[at], Math.round(base[row]))),
-    ...(lower ? [Number.isFinite(lower[at]) ? `${people(lower[at])} – ${people(upper[at])}` : "–", chance(decline[at])] : []),
+    ...(lower ? [Number.isFinite(lower[at]) ? [lower[at], upper[at]].map(bound).join(" – ") : "–", chance(decline[at])] : []),
   ]);
-  const header = ["Year", "People", "Change", ...(lower ? ["80% interval", "Chance of decline"] : [])];
+  const header = ["Year", "People", "Change", ...(lower ? ["80% interval", "Chance of\u00a0decline"] : [])];
   return figures(`Forecast by ${method}`, header, [[launch, people(base[row]), ...header.slice(2).map(() => "")], ...rows]);
 }
 
@@ -70,6 +74,7 @@ function testsOf({ tests }, places, row) {
 
 /** The values of the map's layers; for a parent, its areas' mean. */
 function valuesOf({ layers }, places, row) {
+  if (row === places.whole) return null;
   const areas = places.areas(row);
   const listed = layers.filter(({ inProfile, scale }) => inProfile && (row < places.n || (!scale.labels && !places.isCut)));
   const rows = listed.flatMap(({ measure, scale, choices }) =>
