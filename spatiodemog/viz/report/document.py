@@ -75,9 +75,6 @@ class Report:
         """Score forecasts from one earlier launch, the report's own method first, on the counts that followed."""
         self._work.append(lambda found: add_track_record(found, forecasts, caveat))
 
-    def forecasts(self, forecasts: Sequence[Forecast]) -> None:
-        self.track_record({forecast.method: forecast for forecast in forecasts})
-
     def backtest(self, tested: Backtest) -> None:
         """Map every method's errors and put them in the profiles. Without a forecast, answer with the best method."""
         self._work.append(lambda found: add_backtest(found, tested))

@@ -13,6 +13,7 @@ function pyramid({ sexes, titles, noun }, bars, outline, widest, [year, launch])
   const levels = ticks(0, most, mirrored ? 3.5 : 6);
   const labels = axisLabels(levels);
   const every = [1, 2, 5, 10, 20].find((step) => titles.length / step <= 16) ?? 50;
+  const labelled = (age) => age === titles.length - 1 || (age % every === 0 && age < titles.length - every);
 
   const half = (sign, side) => [
     ...levels.flatMap((level, place) => (sign < 0 && !level ? [] : [
@@ -33,7 +34,7 @@ function pyramid({ sexes, titles, noun }, bars, outline, widest, [year, launch])
     "svg",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `People by ${noun} in ${year}`, class: "pyramid" },
     sides.flatMap(half),
-    titles.flatMap((title, age) => (age % every ? [] : svg("text", { x: left - 5, y: y(age + 0.5) + 4, "text-anchor": "end" }, title))),
+    titles.flatMap((title, age) => (!labelled(age) ? [] : svg("text", { x: left - 5, y: y(age + 0.5) + 4, "text-anchor": "end" }, title))),
   );
   const keys = sides.map((sign, side) => [sign, swatch(BARS[side], mirrored ? `${sexes[side]}, ${year}` : `${year}`)]).sort(([a], [b]) => a - b);
   return html("figure", {}, chart, html("figcaption", {}, keys.map(([, key]) => key), html("span", { class: "key" }, `— ${launch}`)));
