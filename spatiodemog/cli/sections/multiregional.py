@@ -56,7 +56,8 @@ def write_projection(results: Results, system: mr.System, projection: Projection
     results.table(text.projection_text(system, projection))
     results.picture("projection", lambda: mr.plot_projection(projection))
     report.table(components_text(projection.components, grid.titled("components of change")))
-    results.picture("ages", lambda: mr.plot_ages(projection, stable))
+    # Where emigrants leave, the stable ages are those of a country that nobody enters.
+    results.picture("ages", lambda: mr.plot_ages(projection, None if system.rates["emigration"].any() else stable))
 
 
 def _indicators(cells: Cells, ages: Ages, by: str | None = None) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.ages import span
 from ...common.messages import InputError, listing
 
-_OLD_AGE, _USUAL_WIDTH = 65, 5
+_OLD_AGE, _LIFETIME, _USUAL_WIDTH = 65, 100, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,5 +68,6 @@ class Bands:
         inside = ((self.first[:, None] < ages) & (ages < self.end[:, None])).any(axis=0)
         starts = np.flatnonzero(~inside)
         block = np.searchsorted(ages[starts], self.first, side="right") - 1
-        covered = np.bincount(block, np.minimum(self.end, ages[-1]) - np.minimum(self.first, ages[-1]), len(starts))
-        return starts, block, np.diff(ages[starts], append=ages[-1]) - covered
+        top = max(_LIFETIME, ages[-1] + 1)
+        covered = np.bincount(block, np.minimum(self.end, top) - np.minimum(self.first, top), len(starts))
+        return starts, block, np.diff(ages[starts], append=top) - covered

@@ -39,6 +39,7 @@ def base_schedules(schedules: Schedules, layers: Sequence[Layer], period: float)
         elif layer.name in RATE_OF:
             # Events are set against the people of their own years, and rates against those of the launch.
             exposed = _mean_people(schedules, layer, used) if measure.kind == "count" else people
+            exposed = schedules.weighing(layer.name, layer.blocks, exposed)
             exposure = layer.blocks.sums(schedules.at_risk(layer.name, exposed))
             events = yearly if measure.kind == "count" else yearly * exposure
             if layer.at_risk is not None:

@@ -67,6 +67,14 @@ class Schedules:
         """Those to whom the events of a measure can happen."""
         return (people + _TRACE) * (self.study.mothers if "fertility" in name or name == "births" else 1)
 
+    @staticmethod
+    def weighing(name: str, blocks: Blocks, people: np.ndarray) -> np.ndarray:
+        """The people among whom a rate is met. Ages weigh alike in fertility, so that its total is the table's."""
+        if name != "fertility":
+            return people
+        by_area = replace(blocks, by_sex=True, places=np.arange(people.shape[2]))
+        return by_area.spread(by_area.sums(people)) + 0 * people
+
     def of(self, name: str) -> np.ndarray:
         """The rates that a column of rates or of events describes."""
         return self.mortality.mean(axis=0) if RATE_OF[name] == "mortality" else getattr(self, RATE_OF[name])
@@ -101,7 +109,7 @@ class Schedules:
             return replace(self, fertility=self.fertility * blocks.spread(ratio(target.of(present), present)))
         if name == "immigrants":
             return replace(self, immigrants=_scaled(self.immigrants, 1, self.migrants(people), blocks, target))
-        weights, field = self.at_risk(name, people), RATE_OF[name]
+        weights, field = self.at_risk(name, self.weighing(name, blocks, people)), RATE_OF[name]
         if field == name:
             target = Target(target.kept, target.added * blocks.sums(weights))
         shapes = {"fertility": 1.0 * (self.study.mothers > 0), "mortality": _model_mortality(self.study)}

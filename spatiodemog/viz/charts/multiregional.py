@@ -141,8 +141,8 @@ def plot_flows(fit: FlowFit) -> Figure:
 def _panels(people: pd.Series, title: str, x: str, y: str) -> tuple[Figure, dict[str, Axes]]:
     """A small chart for each of the largest regions, all on one scale."""
     shown, title = _largest(people, MOST_PANELS, title)
-    columns = 2 if len(shown) == 4 else min(len(shown), 3)
-    size = (max(6.4, 3.0 * columns), 1.3 + 2.1 * -(-len(shown) // columns))
+    columns = {4: 2, 7: 4, 8: 4}.get(len(shown), min(len(shown), 3))
+    size = (max(6.4, 2.8 * columns), 1.3 + 2.1 * -(-len(shown) // columns))
     figure, axes = figure_of(title, size, len(shown), columns, share=True)
     for place, (ax, region) in enumerate(zip(axes, shown, strict=True)):
         ax.set_title(region, fontsize=10, color=INK, parse_math=False)
