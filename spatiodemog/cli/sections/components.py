@@ -75,7 +75,7 @@ def write(results: Results, runs: Runs) -> None:
         report.paragraph(text.scenarios_paragraph(runs))
         results.table(text.scenarios_text(runs))
         results.picture("scenarios", lambda: _plot_scenarios(runs))
-        report.facts({name: " ".join(run.described.values()) for name, run in runs.items()})
+        report.facts({f"{name}: {part}": said for name, run in runs.items() for part, said in run.described.items()})
     report.section("Components of change")
     title = titled(main.panel.totals, "components of change" + f", {main.scenario}" * (len(runs) > 1))
     results.table(text.components_text(main.components, title))

@@ -25,7 +25,7 @@ def sources(study: Study, layers: Sequence[Layer], migration: Sequence[str]) -> 
             (each for each in layers if MEASURES[each.name].component == component), key=lambda each: each.order
         )
         parts = [f"{_what(layer, study)}{_when(layer, study)} ({PurePath(layer.source).name})" for layer in own]
-        text = f"From {'; '.join(parts)}." if parts else ""
+        text = f"At the launch, from {'; '.join(parts)}." if parts else ""
         if component == "migration":
             text = " ".join(filter(None, [text, *migration]))
         elif own and not any(layer.by_age for layer in own):
@@ -67,12 +67,17 @@ def assumptions(study: Study, layers: Sequence[Layer], path: Path) -> dict[str, 
 def _what(layer: Layer, study: Study) -> str:
     """Such as "deaths by sex and age for 3 parents"."""
     keys = ["sex"] * layer.blocks.by_sex + ["age"] * layer.by_age
+    return layer.name.replace("_", " ") + f" by {' and '.join(keys)}" * bool(keys) + _where(layer, study)
+
+
+def _where(layer: Layer, study: Study) -> str:
+    if layer.level == WHOLE:
+        return " in all areas together" * (
+            len(study.grid.regions) > 1 and MEASURES[layer.name].kind in ("count", "net")
+        )
     places = np.flatnonzero(~np.isnan(layer.values).all(axis=(0, 1, 2)))
     names, noun = (study.parents, "parents") if layer.level == PARENT else (study.grid.regions, "areas")
-    where = " for all areas together" * (len(study.grid.regions) > 1)
-    if layer.level != WHOLE:
-        where = f" for {listing(names[places])}" if len(places) <= 3 else f" for {len(places):,} {noun}"
-    return layer.name.replace("_", " ") + f" by {' and '.join(keys)}" * bool(keys) + where
+    return f" for {listing(names[places])}" if len(places) <= 3 else f" for {len(places):,} {noun}"
 
 
 def _when(layer: Layer, study: Study) -> str:
@@ -98,5 +103,4 @@ def _path(layer: Layer, study: Study) -> str:
     if layer.by_age:
         first, last = edges[age], edges[age + 1] - 1
         whose += f" at age {first}" + ("+" if np.isinf(last) else f"–{last}" * int(last > first))
-    name, _, where = _what(layer, study).partition(" for ")
-    return f"the {name.partition(' by ')[0]}{whose}{f' for {where}' * bool(where)} to {' and '.join(points)}"
+    return f"{layer.name.replace('_', ' ')}{whose}{_where(layer, study)} to {' and '.join(points)}"

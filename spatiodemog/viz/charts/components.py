@@ -15,7 +15,7 @@ from ...cohorts.components.forecast import ComponentsForecast
 from ..maps.canvas import INK
 from .panels import BLUE, GREEN, GREY, ORANGE, PEOPLE, figure_of, plain, with_key
 
-_COLOURS = (INK, BLUE, ORANGE, GREEN, "#aa4499", "#999933", "#88ccee")
+_COLOURS = (BLUE, ORANGE, GREEN, INK, "#aa4499", "#999933", "#88ccee")
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)))
 
 

@@ -176,7 +176,7 @@ def test_nothing_dated_after_the_launch_is_used(towns, panel_of):
 def test_what_is_missing_or_absurd_is_said(towns, panel_of):
     counts, rates = towns()
     panel = panel_of(counts)
-    with pytest.raises(sd.InputError, match="Nothing gives the mortality.*--life-expectancy"):
+    with pytest.raises(sd.InputError, match=r"Nothing gives the mortality.*--life-expectancy"):
         Components(total_fertility=2).fit(panel).forecast(2030)
     with pytest.warns(sd.InputWarning, match="No migration is assumed"):
         Components(rates).fit(panel).forecast(2030)

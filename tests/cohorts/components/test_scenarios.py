@@ -31,10 +31,7 @@ def test_paths_are_met(fit):
     np.testing.assert_allclose(found.iloc[:, 1:3].mean(axis=1), step_means(fit, [2020, 2035], [80, 86]), rtol=1e-6)
     net = result.components["net_migration"].groupby("year").sum() / fit.panel.age_groups.width
     np.testing.assert_allclose(net, step_means(fit, [2020, 2030], [100, -300]), atol=1e-6)
-    assert (
-        "sets the total fertility for all areas together to 1.5 from 2020 and 2.1 by 2030"
-        in result.described["fertility"]
-    )
+    assert "sets total fertility to 1.5 from 2020 and 2.1 by 2030" in result.described["fertility"]
     # The areas keep their differences.
     ratios = result.assumptions(by_area=True)["total_fertility"].unstack().div(fit.levels["total_fertility"], axis=0)
     np.testing.assert_allclose(ratios.std(), 0, atol=1e-12)
