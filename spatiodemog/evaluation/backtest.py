@@ -5,29 +5,38 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any, overload
 
 import pandas as pd
 
 from ..areas.panel import Panel, derives, parents_of, space_of
+from ..cohorts.panel import CohortPanel
 from ..common.messages import InputError, listing, note, quietly
 from ..common.parallel import run_all
+from ..common.text_table import distinct
 from ..forecasts.intervals import trial_launches
 from ..models.base import Model, Projected, as_far_as_possible, as_it_was, finished
 from ..models.methods import model_named
 from ..models.shares import Share
-from ..models.summary import distinct
 from . import periods
+from .ages import AgeBacktest, backtest_ages
 from .results import Backtest
 
 USUAL = ("no-change", "model1", "model2", "model3", "model4", "lin-exp", "csp-vsg", "auto")
+
+Methods = Iterable[str | Model] | Mapping[str, str | Model]
 
 _HEAVY = 400_000
 _MOST_ROWS = 100_000_000
 
 
-def backtest(
-    panel: Panel,
-    methods: Iterable[str | Model] | Mapping[str, str | Model] | None = None,
+@overload
+def backtest(panel: Panel, methods: Methods | None = None, **options: Any) -> Backtest: ...
+@overload
+def backtest(panel: CohortPanel, methods: Iterable[Any] | None = None, **options: Any) -> AgeBacktest: ...
+def backtest(  # type: ignore[misc]
+    panel: Panel | CohortPanel,
+    methods: Methods | None = None,
     *,
     launches: Iterable[float] | None = None,
     horizons: Iterable[float] | None = None,
@@ -36,10 +45,11 @@ def backtest(
     totals: str | None = None,
     intervals: bool = True,
     n_jobs: int | None = None,
-) -> Backtest:
+) -> Backtest | AgeBacktest:
     """Forecast the panel's own censuses from earlier ones, and score every method.
 
-    A method that cannot run from some launch is left out there, with a warning.
+    A method that cannot run from some launch is left out there, with a warning. Counts by age give an
+    `AgeBacktest`, whose methods are no-change, hamilton-perry, filter, components and auto.
 
     Parameters
     ----------
@@ -68,6 +78,10 @@ def backtest(
     >>> tested.scores().set_index("method")["mape"].round(2).to_dict()
     {'no-change': 10.59, 'model1': 14.65}
     """
+    if isinstance(panel, CohortPanel):
+        if temper or totals:
+            raise InputError("A backtest by age neither tempers nor controls. Leave those out, or test panel.totals.")
+        return backtest_ages(panel, methods, launches, horizons, baseline, intervals)  # type: ignore[arg-type]
     if totals not in (None, "forecast", "true"):
         raise InputError(f"Parent totals are forecast or true, not {totals!r}. Choose one, or none.")
     models, targets = _titled(methods, baseline, panel), periods.targets(panel.years, launches, horizons)
@@ -109,9 +123,7 @@ def backtest(
     return Backtest(panel, forecasts, baseline, dict.fromkeys(own, totals) if totals else own, left)
 
 
-def _titled(
-    methods: Iterable[str | Model] | Mapping[str, str | Model] | None, baseline: str, panel: Panel
-) -> dict[str, Model]:
+def _titled(methods: Methods | None, baseline: str, panel: Panel) -> dict[str, Model]:
     if methods is None:
         methods = usual_methods(panel)
     given = (

@@ -25,7 +25,7 @@ from .sums import Sums
 MAX_HORIZON = 200
 
 _MOST_PATH_CELLS = 200_000_000
-_DERIVED = ("_pressed", "projected", "_extremes", "_distribution", "_whole_and_parents")
+_DERIVED = ("_pressed", "projected", "_extremes", "_distribution", "_sampled")
 
 
 class Forecast:
@@ -329,6 +329,15 @@ class Forecast:
             table["p_decline"] = self.probability_of_decline().to_numpy().ravel().round(4)
         return table
 
+    def sums_frame(self, groups: str | pd.Series = WHOLE_AREA, above: float | None = None) -> pd.DataFrame:
+        """As `to_frame`, with one row per group and year. `above` adds ``p_above``, the chance of more people."""
+        if not self.has_intervals:
+            return self.sum_by(groups).rename_axis("group").stack().reset_index(name="population")
+        chances = {"p_decline": self.probability_of_decline(groups)}
+        chances |= {} if above is None else {"p_above": self.probability(above, groups=groups)}
+        table = self.sum_intervals(groups).reset_index()
+        return table.assign(**{name: each.to_numpy().ravel().round(4) for name, each in chances.items()})
+
     def summary(self) -> TextTable:
         """The study area's total in each year, and how many areas stand above and below their launch."""
         notes = [f"Adjustments: {', '.join(self.adjustments) or 'none'}.", *[self.interval_basis] * self.has_intervals]
@@ -350,15 +359,17 @@ class Forecast:
         return Distribution(self._errors, self._pressed, self._constraints)
 
     @cached_property
-    def _whole_and_parents(self) -> list[Sums]:
-        return Sums.sampled(self._distribution, self._owners(WHOLE_AREA), parents_of(self.panel))
+    def _sampled(self) -> list[tuple[pd.Series, Sums]]:
+        return []
 
     def _sums(self, groups: str | pd.Series) -> Sums:
-        owner = self._owners(groups)
-        for place, usual in enumerate([self._owners(WHOLE_AREA), parents_of(self.panel)]):
-            if owner.equals(usual):
-                return self._whole_and_parents[place]
-        return Sums.sampled(self._distribution, owner)[0]
+        """Sampling is the cost, so the whole, the parents and the last other groups are summed at once, and kept."""
+        owner, kept = self._owners(groups), self._sampled
+        if not any(owner.equals(known) for known, _ in kept):
+            owners = [] if kept else [self._owners(WHOLE_AREA), parents_of(self.panel)]
+            owners += [] if any(map(owner.equals, owners)) else [owner]
+            kept[2:] = zip(owners, Sums.sampled(self._distribution, *owners), strict=True)
+        return next(sums for known, sums in kept if owner.equals(known))
 
     def _holding(self, population: pd.Series, bounds: dict[str, np.ndarray]) -> pd.DataFrame:
         """The bounds, stretched where need be to hold the forecast, and whole if it is."""

@@ -7,6 +7,7 @@ areas. The first is seen once a period, and intervals that forget it are too nar
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,13 @@ from ..common.messages import listing, note
 from . import constants
 from .errors import Z80, Errors, Shape, centred
 from .likeness import Likeness
-from .outlook import Outlook
+from .outlook import Outlook, shared_error
 
 Trials = Callable[[float], pd.DataFrame | None]
 """The method's forecasts from an earlier launch, for later censuses; None if it cannot run from there."""
 
 _WINDOW, _MOST_TRIALS, _MOST_CASES, _WIDEST = 40, 6, 20_000, 1.0
+_HORIZONS = (1, 3, DECADE, 30)
 _BORROWED_CASES, _BORROWED_PERIODS, _BORROWED_SHOCKS = 30, 0.5, 3
 
 
@@ -49,16 +51,24 @@ def calibrated(panel: Panel, projected: pd.DataFrame, name: str, trials: Trials,
     """The errors to expect of a forecast. One that is `cautious` by construction is its own yardstick."""
     launch, years, now = panel.years[-1], list(projected.columns), Outlook(panel.filled)
     past = _Past(panel, trials, cautious)
+    usual = past.like(DECADE)
+
+    @cache
+    def measured(horizon: float) -> tuple[np.ndarray | float, float]:
+        periods = past.like(horizon)
+        return _correction(periods, now.traits, horizon), _shock(periods if horizon < DECADE else usual)
+
     yardstick, doubt, scale, shock = {}, {}, {}, {}
     for year in years:
         horizon, forecast = year - launch, projected[year].to_numpy()
-        yardstick[year] = forecast if cautious else now.yardstick(horizon)
-        doubt[year] = now.doubt(horizon)
-        periods = past.like(horizon)
-        shock[year] = _shock(periods, horizon)
-        own = _expected(now, horizon, forecast, yardstick[year])[1] * _correction(periods, now.traits, horizon)
+        yardstick[year], doubt[year] = forecast if cautious else now.yardstick(horizon), now.doubt(horizon)
+        own, shock[year] = _expected(now, horizon, forecast, yardstick[year])[1], shared_error(horizon)
+        for measured_at, weight in _between(horizon).items():
+            own, shock[year] = (
+                own * measured(measured_at)[0] ** weight,
+                shock[year] * measured(measured_at)[1] ** weight,
+            )
         scale[year] = _WIDEST * np.tanh(np.hypot(own, shock[year]) / _WIDEST)
-    usual = past.like(DECADE)
     if usual:
         likeness = Likeness(panel, np.array([period.own for period in usual], dtype=np.float32))
     else:
@@ -112,21 +122,24 @@ def _expected(outlook: Outlook, horizon: float, forecast: np.ndarray, yardstick:
     )
 
 
-def _independent(periods: list[Period], horizon: float) -> float:
-    """How many separate looks at this horizon the periods are worth: they overlap, and may be shorter."""
+def _between(horizon: float) -> dict[float, float]:
+    """The weights of the `_HORIZONS` on either side. Errors are measured only at those, so that bounds run smoothly."""
+    weights = (np.interp(np.log(horizon), np.log(_HORIZONS), row) for row in np.eye(len(_HORIZONS)))
+    return {each: float(weight) for each, weight in zip(_HORIZONS, weights, strict=True) if weight > 1e-9}
+
+
+def _looks(periods: list[Period], length: float) -> float:
+    """How many separate looks at `length` years the periods are worth: they overlap, and may be shorter."""
     if not periods:
         return 0.0
-    covered = max(period.end for period in periods) - min(period.start for period in periods)
-    return min(len(periods), covered / horizon)
+    return min(len(periods), (max(period.end for period in periods) - periods[0].start) / length)
 
 
-def _shock(periods: list[Period], horizon: float) -> float:
-    """The root mean square of past shocks and of a few borrowed ones."""
-    usual, widening = constants.SHARED_ERROR["size"], constants.SHARED_ERROR["widening"]
-    seen = [period.shock * (DECADE / (period.end - period.start)) ** widening for period in periods]
-    looks = _independent(periods, max(horizon, DECADE))
-    variance = (_BORROWED_SHOCKS * usual**2 + looks * np.mean(np.square(seen or 0))) / (_BORROWED_SHOCKS + looks)
-    return float(np.sqrt(variance) * (horizon / DECADE) ** widening)
+def _shock(periods: list[Period]) -> float:
+    """The root mean square of past shocks and of a few borrowed ones, over that of the borrowed alone."""
+    seen = [period.shock / shared_error(period.end - period.start) for period in periods]
+    looks = _looks(periods, DECADE)
+    return float(np.sqrt((_BORROWED_SHOCKS + looks * np.mean(np.square(seen or 0))) / (_BORROWED_SHOCKS + looks)))
 
 
 def _cases(periods: list[Period]) -> tuple[np.ndarray, np.ndarray]:
@@ -140,7 +153,7 @@ def _cases(periods: list[Period]) -> tuple[np.ndarray, np.ndarray]:
 
 def _trust(periods: list[Period], cases: int, horizon: float) -> float:
     """The weight of the panel's own errors against the borrowed ones."""
-    looks = _independent(periods, horizon)
+    looks = _looks(periods, min(horizon, DECADE))
     return looks / (looks + _BORROWED_PERIODS) * (cases - len(periods)) / (cases + _BORROWED_CASES)
 
 

@@ -63,5 +63,9 @@ class Outlook:
 
     def doubt(self, horizon: float) -> np.ndarray:
         """The same with the shock that all areas share."""
-        shock = constants.SHARED_ERROR["size"] * (horizon / DECADE) ** constants.SHARED_ERROR["widening"]
-        return np.hypot(self.own_error(horizon), shock)
+        return np.hypot(self.own_error(horizon), shared_error(horizon))
+
+
+def shared_error(horizon: float) -> float:
+    """The size of the log error that all areas share, as it was in other countries."""
+    return constants.SHARED_ERROR["size"] * (horizon / DECADE) ** constants.SHARED_ERROR["widening"]

@@ -4,15 +4,18 @@ import pytest
 from statsmodels.regression.quantile_regression import QuantReg
 
 import spatiodemog as sd
+from spatiodemog.forecasts import constants
 from spatiodemog.models.auto import members
 
 
-def test_from_two_censuses_the_rule_of_thumb_by_hand(panel_of):
+def test_from_two_censuses_the_fitted_rule_by_hand(panel_of):
     fit = sd.Auto().fit(panel_of({2000: [1500, 1800, 2000], 2010: [2000, 2000, 2000]}))
-    # The median area gained 1% of its present size a year. The others' leads are 1.5 and −1, trusted by half.
-    expected = 2000 * np.exp(10 * (0.8 * 0.01 + 0.7 * 0.5 * np.array([0.015, 0, -0.01])))
+    # The median area gained 1% of its present size a year. The others' leads are 1.5 and −1; all sizes are equal.
+    rule = constants.LEAD["nothing"]
+    kept = (rule["recent_trend"] + rule["decade_trend"] + rule["long_trend"]) * 2000 / (2000 + 1500)
+    expected = 2000 * np.exp(10 * (constants.LEVEL["growth"] * 0.01 + kept * np.array([0.015, 0, -0.01])))
     assert fit.forecast(2020).population[2020].tolist() == pytest.approx(expected)
-    assert "rule of thumb stands alone" in str(fit.summary())
+    assert "rule stands alone" in str(fit.summary())
 
 
 def test_one_decades_overall_growth_does_not_leak_into_the_slopes():
@@ -38,13 +41,11 @@ def test_it_learns_from_neighbours_and_from_a_named_covariate():
         sd.Auto(covariates=["income"]).fit(panel)
 
 
-def test_without_its_pull_the_regression_is_statsmodels_median_regression(monkeypatch):
+def test_without_its_pull_the_regression_is_statsmodels_median_regression():
     random = np.random.default_rng(0)
     x = random.normal(size=(2000, 3))
     y = x @ [1, -2, 0.5] + random.standard_t(2, 2000)
-    monkeypatch.setattr(members, "_PULL", 0)
-    monkeypatch.setattr(members, "_PULL_CASES", 0)
-    assert members._median_regression(x, y, np.zeros(3)) == pytest.approx(QuantReg(y, x).fit().params, abs=0.01)
+    assert members.median_regression(x, y, np.zeros(3), 0) == pytest.approx(QuantReg(y, x).fit().params, abs=0.01)
 
 
 @pytest.mark.parametrize(

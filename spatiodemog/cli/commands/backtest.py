@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from functools import partial
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
 
 import spatiodemog as sd
 
+from ...common.messages import InputError
 from ...models.methods import model_named
+from ..ages import AGE_TABLE, AgeTable, load_cohorts, tested_models, wants_ages
 from ..app import app
+from ..formulas import ESTIMATION, Estimation, with_formulas
 from ..options import OUTPUT, READING, REGRESSION, TRENDS, Input, Output, Reading, Regression, Trends
 
 
@@ -24,6 +30,10 @@ def backtest(
     totals: Literal["forecast", "true"] | None = None,
     no_intervals: bool = False,
     jobs: int | None = None,
+    by_age: Annotated[bool | None, Parameter(negative="--no-by-age")] = None,
+    land_area: str | None = None,
+    ages: AgeTable = AGE_TABLE,
+    estimation: Estimation = ESTIMATION,
     regression: Regression = REGRESSION,
     trends: Trends = TRENDS,
     reading: Reading = READING,
@@ -49,28 +59,38 @@ def backtest(
         Do not test the intervals.
     jobs
         The processes to use. By default every core, for large work.
+    by_age
+        Test forecasts by age, as is the default for a table with a column age or grade. --no-by-age tests its totals.
+    land_area
+        For auto: the column of each area's extent, if it is not named like km2, sqmi or aland.
     """
+    from ...econometrics.expressions import split_terms
     from ...evaluation.backtest import usual_methods
-    from ..inputs import configured, items, load_panel, regression_settings, trend_settings, years_in
+    from ..inputs import configured, load_panel, regression_settings, trend_settings, years_in
     from ..results import writing
+    from ..sections.ages import write_age_backtest
     from ..sections.backtests import write_backtest
 
-    named = [model_named(name) for name in items(methods)]
+    names = split_terms(methods or "")
+    chosen = {"launches": years_in(launches), "horizons": years_in(horizons), "baseline": baseline}
+    run = partial(sd.backtest, **chosen, temper=temper, totals=totals, intervals=not no_intervals, n_jobs=jobs)
+    of_totals = (estimation, regression, trends, land_area) != (ESTIMATION, REGRESSION, TRENDS, None)
+    if by_age or (by_age is None and not (temper or totals or of_totals) and wants_ages(input, names, ages, reading)):
+        if of_totals:
+            raise InputError("A backtest by age has no use for the options of regressions and curves. Leave them out.")
+        cohorts = load_cohorts(input, ages, reading)
+        by_group = run(cohorts, tested_models(names, cohorts, ages, reading))
+        with writing(output, cohorts.totals, f"backtest by {cohorts.age_groups.noun}") as results:
+            write_age_backtest(results, by_group)
+        return
+    if ages != AGE_TABLE:
+        raise InputError("A backtest of totals has no use for the options of ages. Leave them out, or add --by-age.")
+    named = with_formulas([model_named(name) for name in names], estimation)
     panel = load_panel(input, reading)
     given = regression_settings(regression, panel) | trend_settings(trends, reading)
     if methods is None:
         named = [model_named(name) for name in usual_methods(panel, covariates=bool(regression.covariates))]
-    models = configured(named, given)
-    tested = sd.backtest(
-        panel,
-        models,
-        launches=years_in(launches),
-        horizons=years_in(horizons),
-        baseline=baseline,
-        temper=temper,
-        totals=totals,
-        intervals=not no_intervals,
-        n_jobs=jobs,
-    )
+    tested = run(panel, configured(named, given | ({"land_area": land_area} if land_area else {})))
     with writing(output, panel, "backtest") as results:
         write_backtest(results, tested)
+        results.csv("sum_scores", tested.sum_scores())

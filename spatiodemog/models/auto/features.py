@@ -2,89 +2,137 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import nullcontext
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
-from ...areas.panel import Panel, space_of
-from ...areas.trends import nearest_year
+from ...areas.panel import Panel, derived, derives, space_of
+from ...areas.trends import DECADE
 from ...common.messages import InputError, quietly
+from ...econometrics.expressions import evaluate
 from ...weights.distance import nearest
-from ..terms import regressors
-from .level import RECENT, median
+from .level import LONG_RUN
+from .trends import back, last_steps, lately, median, rates
 
-SPANS = (RECENT, 10, 20, 30)
+LATEST = 2
 NEIGHBOURS = (7, 25)
-HALF_TRUSTED = 2_000
+HALF_TRUSTED = 1_500
 """The population at which an area's own trend counts for half."""
 
 _OUTLYING = 2.0
+_LAND = r"(land_?|shape_?)?(area_?)?(km2|km²|sq_?km|sq_?mi|mi2|hectares|acres)|a_?land\d*|(land|shape)_?area|area_?ha"
+
+Rows = np.ndarray | slice
 
 
 class Features:
-    """Growth is in percent a year, less that of the median area. Sizes and covariates are ranks from −1 to 1."""
+    """A trend is in percent a year, less the median area's. A size is a rank from −1 to 1, times the usual lead.
 
-    def __init__(self, panel: Panel, covariates: Sequence[str]) -> None:
+    Attributes
+    ----------
+    surroundings
+        What tells of an area's setting: its ``neighbours``, else its ``parent``, else ``nothing``.
+    land
+        Where the areas' extent comes from: a column, ``"the polygons"``, or None.
+    """
+
+    def __init__(self, panel: Panel, covariates: Sequence[str] = (), land: str | None = None) -> None:
         self._panel, self._counts, self._covariates = panel, panel.filled, covariates
+        self._space, parent = space_of(panel), panel.parent
+        # In a small panel the nearest are most of the others, and say only how the area differs from them.
+        located = self._space is not None and len(panel) > 2 * NEIGHBOURS[0]
+        nested = parent is not None and 1 < parent.nunique() < len(panel)
+        self.surroundings = "neighbours" if located else "parent" if nested else "nothing"
+        self.land, self._extent = _extent(panel, land)
 
-    def at(self, year: float) -> pd.DataFrame:
-        people, space = self._counts[year].to_numpy(), space_of(self._panel)
+    def at(self, year: float, rows: Rows = slice(None)) -> pd.DataFrame:
+        """The terms of the next decade, for all areas or for some `rows`."""
+        everyone, years = self._counts[year].to_numpy(), self._counts.columns
+        lead = cache(self._lead)
+        decade, *longer = (lead(*back(years, year, span)) for span in (DECADE, *LONG_RUN))
+        people, usual = everyone[rows], float(np.median(np.abs(decade)))
         trust = people / (people + HALF_TRUSTED)
-        own = {span: self._trend(year, span) for span in SPANS}
-        found = {f"trend_{span}": trend for span, trend in own.items()}
-        found |= {f"trusted_trend_{span}": trust * trend for span, trend in own.items()}
-        found["size"] = _rank(people)
+        found = {
+            "recent_trend": trust * lately(np.array([lead(*step)[rows] for step in last_steps(years, year)])),
+            "decade_trend": trust * decade[rows],
+            "long_trend": trust * sum(each[rows] for each in longer) / len(longer),
+        }
         # One boom town should not carry its neighbours along.
-        steady = _OUTLYING * np.arcsinh(np.mean([own[span] for span in SPANS[1:]], axis=0) / _OUTLYING)
-        if (neighbours := self._neighbours) is not None:
-            near, wide = (_around(steady, neighbours[:, :k]) for k in NEIGHBOURS)
-            found |= {"near_trend": near, "borrowed_trend": (1 - trust) * near, "wide_trend": wide}
-            if space is not None and space.has_units and not space.is_points:
-                density = _rank(people / space.square_miles)
-                found |= {"density": density, "near_density": _around(density, neighbours[:, : NEIGHBOURS[0]])}
-        elif self._parents is not None:  # beside the neighbours, the parent adds nothing
-            found["parent_trend"] = (np.bincount(self._parents, steady) / np.bincount(self._parents))[self._parents]
-        return pd.DataFrame(
-            found | {term: self._covariate(term, year) for term in self._covariates} | {"constant": 1.0}
-        )
+        steady = _OUTLYING * np.arcsinh((decade + sum(longer)) / (1 + len(longer)) / _OUTLYING)
+        if self.surroundings != "nothing":
+            near, wide = self._around(steady, rows)
+            found |= {"borrowed_trend": (1 - trust) * near, "wide_trend": wide}
+        found["size"] = usual * _rank(people)
+        if self.surroundings == "neighbours":
+            others, lengths = self._neighbours
+            found["crowding"] = usual * _rank(_mean_of(everyone, others[rows]) / (lengths[rows, -1] + 1) ** 2)
+        if self._extent is not None:
+            found["density"] = usual * _rank(people / self._extent[rows])
+        found |= {term: self._covariate(term, year)[rows] for term in self._covariates}
+        return pd.DataFrame(found | {"constant": 1.0})
 
-    def _trend(self, year: float, span: float) -> np.ndarray:
-        """Annual change as a part of the larger count: linear for growth, so that a boom does not compound."""
-        start = nearest_year([date for date in self._counts if date < year], year - span)
-        first, last = self._counts[start].to_numpy(), self._counts[year].to_numpy()
-        larger = np.maximum(first, last)
-        rate = 100 * (last - first) / np.where(larger > 0, larger, np.nan) / (year - start)
-        return np.nan_to_num(rate - median(rate))
+    def near_at(self, year: float, rows: Rows = slice(None)) -> pd.DataFrame:
+        """The terms of the next two years, where the counts are yearly."""
+        people = self._counts[year].to_numpy()[rows]
+        latest, decade = (self._lead(*back(self._counts.columns, year, span))[rows] for span in (LATEST, DECADE))
+        last, trust = self._lead(*back(self._counts.columns, year, 1))[rows], people / (people + HALF_TRUSTED)
+        found = {"last_trend": trust * last, "latest_trend": trust * latest, "decade_trend": trust * decade}
+        return pd.DataFrame(found | {"small_decade_trend": (1 - trust) * decade, "constant": 1.0})
+
+    def _lead(self, start: float, end: float) -> np.ndarray:
+        own = rates(self._counts, start, end)
+        return np.nan_to_num(own - median(own))
+
+    def _around(self, values: np.ndarray, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+        """The mean among the nearest few and the nearest many; or twice that of the parent's other areas."""
+        if self.surroundings == "neighbours":
+            others = self._neighbours[0][rows]
+            return _mean_of(values, others[:, : NEIGHBOURS[0]]), _mean_of(values, others)
+        codes = pd.factorize(self._panel.parent)[0]
+        mean = ((np.bincount(codes, values)[codes] - values) / np.bincount(codes)[codes])[rows]
+        return mean, mean
 
     def _covariate(self, term: str, year: float) -> np.ndarray:
         """Zero, the middle rank, where the value is missing or the covariate starts later."""
         panel, launch = self._panel, self._panel.years[-1]
         peopled = self._counts[year].where(self._counts[year] > 0)
+
+        def lookup(name: str) -> pd.Series:
+            return derived(panel, name, peopled) if derives(panel, name) else panel.covariate(name, year)
+
         try:
             with quietly() if year < launch else nullcontext():
-                return _rank(regressors([term], panel, year, peopled, peopled * np.nan, None)[term].to_numpy())
+                return _rank(evaluate(term, lookup, year).to_numpy())
         except InputError:
             if year == launch:
                 raise
             return np.zeros(len(panel))
 
     @cached_property
-    def _neighbours(self) -> np.ndarray | None:
-        space, n = space_of(self._panel), len(self._panel)
-        # In a small panel the nearest 25 are most of the others, and say only how the area differs from them.
-        return None if space is None or n <= 2 * NEIGHBOURS[0] else nearest(space, min(NEIGHBOURS[1], n // 3))[0]
-
-    @cached_property
-    def _parents(self) -> np.ndarray | None:
-        parent = self._panel.parent
-        return None if parent is None or parent.nunique() < 2 else pd.factorize(parent)[0]
+    def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self._space is not None
+        return nearest(self._space, min(NEIGHBOURS[1], len(self._panel) // 3))
 
 
-def _around(values: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-    return values[neighbours].mean(axis=1)
+def _extent(panel: Panel, column: str | None) -> tuple[str | None, np.ndarray | None]:
+    """The areas' extent in any unit, and its source. A column comes first, as it can leave out water."""
+    space, names = space_of(panel), (name for name in panel.covariates if re.fullmatch(_LAND, name))
+    if (column := column or next(names, None)) is not None:
+        with quietly():
+            values = panel.covariate(column, panel.years[-1])
+        return column, values.where(values > 0).to_numpy()
+    if space is not None and space.has_units and not space.is_points:
+        return "the polygons", space.square_miles
+    return None, None
+
+
+def _mean_of(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    parts = np.array_split(others, 1 + len(others) // 100_000)
+    return np.concatenate([values[part].mean(axis=1) for part in parts])
 
 
 def _rank(values: np.ndarray) -> np.ndarray:

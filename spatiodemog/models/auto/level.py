@@ -1,4 +1,4 @@
-"""The growth of the typical area, forecast apart from how areas differ.
+"""The growth of the median area, forecast apart from how areas differ.
 
 Overall growth swings from decade to decade. Left in a regression, one decade's swing leaks into the slopes.
 """
@@ -10,43 +10,72 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...areas.trends import DECADE, log_growth, nearest_year
+from ...areas.trends import DECADE
+from ...forecasts import constants
+from .trends import Period, back, last_steps, lately, log_rates, looks, median, rates
 
-RECENT = 2
 LONG_RUN = (20, 30)
-DAMPING = 0.8
+
+_SETTLED_DECLINE, _LARGEST_TURN, _BORROWED_LOOKS = 0.25, 0.5, 2.0
 
 
-def log_rates(counts: pd.DataFrame, start: float, end: float) -> np.ndarray:
-    """Annual log growth; missing where a count is missing or zero."""
-    return log_growth(counts, start, end) / (end - start)
+def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
+    """What the median area's next decade is forecast from, in percent a year.
 
-
-def median(values: np.ndarray) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if len(known) else 0.0
+    Growth slows as fertility falls, so its part is below one. Decline feeds itself, as those who leave are the young:
+    it lasts, and where it has been speeding up or easing, it goes on doing so. A turn in the last years partly lasts.
+    """
+    long_run, decade, recent = _past_rates(counts, year)
+    declining = float(np.clip(-long_run / _SETTLED_DECLINE, 0, 1))
+    return {
+        "growth": max(long_run, 0.0),
+        "decline": min(long_run, 0.0),
+        "change_in_decline": declining * _bounded(recent - long_run),
+        "turn": _bounded(recent - decade),
+    }
 
 
 @dataclass(frozen=True)
 class Level:
-    """The median area's annual log growth: over the long run, damped; and lately, with how much that says."""
+    """The median area's log growth, in percent a year."""
 
+    decade: float
+    """Over the ten years from the launch."""
     long_run: float
+    """After them, when the latest turn has passed."""
     recent: float
     freshness: float
     """From one, for growth measured this very year, down to zero for a whole decade's."""
 
     @classmethod
-    def of(cls, counts: pd.DataFrame) -> Level:
-        *earlier, launch = counts.columns
-        starts = [nearest_year(earlier, launch - span) for span in (RECENT, *LONG_RUN)]
-        rates = np.array([median(log_rates(counts, start, launch)) for start in starts])
-        # Past growth is taken as a steady number of people, which is a smaller part of today's population.
-        past, spans = rates[1:], launch - np.array(starts[1:])
-        past = np.where(past > 0, -np.expm1(-past * spans) / spans, past)
-        return cls(DAMPING * float(past.mean()), float(rates[0]), max(0.0, 1 - (launch - starts[0]) / DECADE))
+    def of(cls, counts: pd.DataFrame, periods: list[Period]) -> Level:
+        """The fitted constants, moved toward what followed in the panel's own `periods` by a ridge regression."""
+        *_, before, launch = counts.columns
+        now = pd.Series(terms(counts, launch))
+        slopes = pd.Series(constants.LEVEL)[now.index].to_numpy()
+        if periods:
+            x = np.array([list(terms(counts, start).values()) for start, _ in periods])
+            y = np.array([median(log_rates(counts, *period)) for period in periods])
+            weighted = x.T * looks(periods, DECADE) / len(periods)
+            slopes = slopes + np.linalg.solve(
+                weighted @ x + _BORROWED_LOOKS * np.eye(len(now)), weighted @ (y - x @ slopes)
+            )
+        parts, recent = now * slopes, median(log_rates(counts, *back(counts.columns, launch, 2)))
+        return cls(parts.sum(), parts.drop("turn").sum(), recent, max(0.0, 1 - (launch - before) / DECADE))
 
     def growth(self, horizon: float) -> float:
-        """Log growth over the horizon. The recent rate fades into the long-run one over about a decade."""
-        lingering = self.freshness * DECADE * -np.expm1(-horizon / DECADE)
-        return float(self.long_run * horizon + (self.recent - self.long_run) * lingering)
+        """Log growth. The first years are near the recent rate; after a decade, growth is by a steady number."""
+        within, beyond = min(horizon, DECADE), max(horizon - DECADE, 0) * self.long_run / 100
+        rate = self.decade + self.freshness * (self.recent - self.decade) * (1 - within / DECADE) ** 2
+        return float(within * rate / 100 + (np.log1p(beyond) if beyond > 0 else beyond))
+
+
+def _past_rates(counts: pd.DataFrame, year: float) -> tuple[float, float, float]:
+    decade, *longer = (median(rates(counts, *back(counts.columns, year, span))) for span in (DECADE, *LONG_RUN))
+    recent = lately(np.array([median(rates(counts, *step)) for step in last_steps(counts.columns, year)]))
+    return float(np.mean(longer)), decade, float(recent)
+
+
+def _bounded(change: float) -> float:
+    """A crisis or a wave of refugees is not a trend."""
+    return float(_LARGEST_TURN * np.tanh(change / _LARGEST_TURN))

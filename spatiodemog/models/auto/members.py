@@ -1,34 +1,24 @@
-"""Three forecasts of each area's growth relative to the median area: a rule of thumb, a regression and trees."""
+"""Each area's lead over the median area: by a rule fitted on other countries, and as the panel's own past has it."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...areas.panel import Panel, counts_of
-from ...areas.trends import nearest_year
-from .features import Features
-from .level import log_rates, median
-
-RULE = {
-    "trusted_trend_2": 0.25,
-    "trusted_trend_10": 0.15,
-    "trusted_trend_20": 0.15,
-    "trusted_trend_30": 0.15,
-    "borrowed_trend": 0.4,
-    "wide_trend": 0.15,
-}
-"""A large area keeps 70% of its lead or lag; a small one follows its neighbours instead."""
-
-NEAR_RULE = {"trend_2": 0.8}
-"""For the next year or two, where the counts are yearly."""
+from .features import Rows
+from .trends import Period, log_rates, median
 
 FEWEST_FOR_TREES = 1_000
+BORROWED_LOOKS = 2.0
+"""The rule counts as much as this many of the panel's own decades."""
 
-_MOST_PERIODS, _MOST_CASES = 20, 200_000
+_MOST_CASES = 24_000
 _PULL, _PULL_CASES = 0.1, 100
+
+Terms = Callable[[float, Rows], pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -36,62 +26,75 @@ class Members:
     """What was learned for one horizon."""
 
     rates: pd.DataFrame
-    """Percent a year by id, a column for each member."""
+    """Percent a year, a row for each area and a column for each member."""
+    weights: pd.Series
     coefficients: pd.DataFrame
     """Those of the rule and, if there was a past to learn from, of the regression."""
-    periods: list[tuple[float, float]]
+    periods: list[Period]
     cases: int
 
+    @property
+    def lead(self) -> np.ndarray:
+        """The weighted mean of the members, centred so that the median area grows at the overall level."""
+        mean = (self.rates @ self.weights).to_numpy()
+        return mean - np.median(mean)
 
-def learn(panel: Panel, features: Features, horizon: float, rule: dict[str, float]) -> Members:
-    """Learn from every past period of about `horizon` years that has a census before it."""
-    now, periods = features.at(panel.years[-1]), _periods(panel.years, horizon)
+
+def learn(
+    counts: pd.DataFrame, terms: Terms, rule: Mapping[str, float], periods: list[Period], trust: float, trees: bool
+) -> Members:
+    """The `rule`, and with the weight `trust` a median regression and perhaps trees on the panel's own `periods`."""
+    now = terms(counts.columns[-1], slice(None))
     coefficients = pd.DataFrame({"rule": pd.Series(rule).reindex(now.columns, fill_value=0.0)})
-    x, y = _cases(panel, features, periods)
+    borrowed, (x, y) = coefficients["rule"].to_numpy(), cases(counts, terms, periods, _MOST_CASES)
     if len(y):
-        coefficients["regression"] = _median_regression(x, y, coefficients["rule"].to_numpy())
+        coefficients["regression"] = median_regression(x, y, borrowed, _PULL + _PULL_CASES / len(y))
     rates = now @ coefficients
-    if len(y) >= FEWEST_FOR_TREES:
-        from sklearn.ensemble import HistGradientBoostingRegressor
-
-        trees = HistGradientBoostingRegressor(
-            loss="absolute_error",
-            learning_rate=0.1,
-            max_iter=60,
-            max_depth=4,
-            min_samples_leaf=50,
-            max_bins=63,
-            early_stopping=False,
-            random_state=0,
-        )
-        rates["trees"] = trees.fit(x, y).predict(now.to_numpy())
-    return Members(rates.set_axis(panel.ids), coefficients.rename_axis("term"), periods, len(y))
+    if trees and len(y) >= FEWEST_FOR_TREES:
+        rates["trees"] = _trees(x, y, now.to_numpy())
+    own = rates.columns[1:]
+    weights = pd.Series({"rule": 1 - trust * (len(own) > 0)} | {name: trust / len(own) for name in own})
+    return Members(rates, weights, coefficients.rename_axis("term"), periods, len(y))
 
 
-def _periods(years: tuple[float, ...], horizon: float) -> list[tuple[float, float]]:
-    ends = {start: nearest_year(years[place + 2 :], start + horizon) for place, start in enumerate(years[1:-1])}
-    return [(start, end) for start, end in ends.items() if end - start >= 0.75 * horizon][-_MOST_PERIODS:]
-
-
-def _cases(panel: Panel, features: Features, periods: list[tuple[float, float]]) -> tuple[np.ndarray, np.ndarray]:
+def cases(counts: pd.DataFrame, terms: Terms, periods: Sequence[Period], most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The terms at the start of each period, and the lead over it, for a seeded sample of the areas."""
     random, xs, ys = np.random.default_rng(0), [], [np.empty(0)]
     for start, end in periods:
-        rates = log_rates(counts_of(panel), start, end)
+        rates = log_rates(counts, start, end)
         rows = np.flatnonzero(np.isfinite(rates))
-        if len(rows) > (most := _MOST_CASES // len(periods)):
-            rows = np.sort(random.choice(rows, most, replace=False))
-        xs.append(features.at(start).to_numpy()[rows])
-        ys.append(100 * (rates[rows] - median(rates)))
+        if len(rows) > most // len(periods):
+            rows = np.sort(random.choice(rows, most // len(periods), replace=False))
+        xs.append(terms(start, rows).to_numpy())
+        ys.append(rates[rows] - median(rates))
     return np.concatenate(xs or [np.empty((0, 0))]), np.concatenate(ys)
 
 
-def _median_regression(x: np.ndarray, y: np.ndarray, rule: np.ndarray) -> np.ndarray:
-    """Least absolute error, pulled toward the rule; the fewer the cases, the harder. Solved by reweighting.
+def median_regression(
+    x: np.ndarray, y: np.ndarray, toward: np.ndarray, pull: float, weights: np.ndarray | None = None
+) -> np.ndarray:
+    """Least mean absolute error, plus `pull` / 2 times the squared distance from `toward`. Solved by reweighting.
 
     statsmodels' quantile regression has no such penalty, and without one the overlapping trends are collinear.
     """
-    pull, estimates = _PULL + _PULL_CASES / len(y), rule
+    estimates, shares = toward, 1 / len(y) if weights is None else weights / weights.sum()
     for _ in range(25):
-        weighted = x.T / (np.maximum(np.abs(y - x @ estimates), 0.05) * len(y))
-        estimates = np.linalg.solve(weighted @ x + pull * np.eye(len(rule)), weighted @ y + pull * rule)
+        weighted = x.T * (shares / np.maximum(np.abs(y - x @ estimates), 0.05))
+        estimates = np.linalg.solve(weighted @ x + pull * np.eye(len(toward)), weighted @ y + pull * toward)
     return estimates
+
+
+def _trees(x: np.ndarray, y: np.ndarray, now: np.ndarray) -> np.ndarray:
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    trees = HistGradientBoostingRegressor(
+        loss="absolute_error",
+        learning_rate=0.15,
+        max_iter=40,
+        max_depth=4,
+        min_samples_leaf=50,
+        max_bins=63,
+        early_stopping=False,
+        random_state=0,
+    )
+    return trees.fit(x, y).predict(now)

@@ -14,34 +14,42 @@ from ...areas.trends import DECADE
 from ...common.messages import listing
 from ...common.text_table import TextTable
 from ...econometrics.expressions import split_terms
+from ...forecasts import constants
 from ..base import Fit, Projected
-from .features import Features
-from .level import RECENT, Level
-from .members import NEAR_RULE, RULE, Members, learn
+from . import ages
+from .features import LATEST, Features
+from .level import Level
+from .members import BORROWED_LOOKS, learn
+from .trends import looks, past_periods
 
 FADING = 30
-"""Years. Past what was learned, an area's lead or lag over the median area fades with this time constant."""
+"""Years. After a decade, an area's lead or lag over the median area fades with this time constant."""
 
+_MOST_PERIODS = 10
 _MEMBERS = {
-    "rule": "a fixed rule of thumb",
+    "rule": "a rule fitted on other countries",
     "regression": "a median regression, pulled toward the rule",
     "trees": "boosted trees",
 }
+_SURROUNDINGS = {"neighbours": ["its neighbours' trends and crowding"], "parent": ["its parent's trend"], "nothing": []}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Auto:
-    """The default forecast. It learns only from the panel's own past, and works from two censuses up.
+    """The default forecast. It works from two censuses up, and uses a map, parents and ages where there are any.
 
-    It forecasts the growth of the median area, damped, and adds each area's lead or lag. That is the plain mean of
-    a fixed rule of thumb, a median regression on all past periods, and boosted trees; the last two where there is a
-    past to learn from. They draw on the area's trends and size and, where known, its neighbours and density or
-    else its parent. ``fit.summary()`` says what was combined, and ``fit.audit()`` gives each area's parts.
+    Log growth is that of the median area, plus each area's lead or lag. Both start from a few constants, fitted on
+    twelve panels from eight countries and Europe's regions, and move toward what the panel's own past shows, the
+    further the longer that is. With `Panel.ages` at two dates, the result is averaged with a cohort projection.
+    ``fit.summary()`` says what was combined, and ``fit.audit()`` gives each area's parts.
 
     Parameters
     ----------
     covariates
         Expressions to learn from as well, as for `ChiVoss`. None by default.
+    land_area
+        The column of each area's extent, in any unit, for its density. By default one with a name like ``km2``,
+        ``sqmi`` or ``aland``, and otherwise the polygons' own.
 
     Examples
     --------
@@ -51,6 +59,7 @@ class Auto:
     """
 
     covariates: Sequence[str] = ()
+    land_area: str | None = None
     name: ClassVar[str] = "auto"
 
     def __post_init__(self) -> None:
@@ -75,46 +84,52 @@ class AutoFit(Fit):
 
     def __init__(self, model: Auto, panel: Panel) -> None:
         super().__init__(model, panel)
-        self._level, features = Level.of(counts_of(panel)), Features(panel, model.covariates)
-        self._horizon = max(min(DECADE, (self.launch - panel.years[0]) / 2), min(DECADE, self.step))
-        self._far = learn(panel, features, self._horizon, RULE)
-        # With yearly counts, the next year or two follow the last ones more closely than a decade does.
-        self._near = learn(panel, features, RECENT, NEAR_RULE) if self.step <= RECENT else self._far
+        counts, features = counts_of(panel), Features(panel, model.covariates, model.land_area)
+        horizon = max(min(DECADE, (self.launch - panel.years[0]) / 2), min(DECADE, self.step))
+        periods = past_periods(panel.years, horizon, _MOST_PERIODS)
+        # The rule knows nothing of the user's covariates, so with them it counts for less.
+        seen, borrowed = looks(periods, DECADE), BORROWED_LOOKS / (4 if model.covariates else 1)
+        self._level, self._ageing = Level.of(counts, periods), ages.Ageing.of(panel)
+        rule = constants.LEAD[features.surroundings]
+        self._near = self._far = learn(counts, features.at, rule, periods, seen / (seen + borrowed), trees=True)
+        if self.step <= LATEST:  # the next year or two follow the last ones more closely than a decade does
+            periods = past_periods(panel.years, LATEST, _MOST_PERIODS)
+            seen = looks(periods, LATEST)
+            self._near = learn(counts, features.near_at, constants.NEAR_LEAD, periods, seen / (seen + borrowed), False)
+        self._used = ["each area's own trends and size", *_SURROUNDINGS[features.surroundings]]
+        self._used += [f"density (from {features.land})"] * (features.land is not None) + list(model.covariates)
         self.coefficients = self._far.coefficients
 
     def summary(self) -> TextTable:
         """What was combined."""
         level, members = self._level, self._far
-        overall = [["median area, long run (damped)", f"{100 * level.long_run:+.2f}% a year"]]
-        if level.freshness:
-            overall.append(["median area, lately (fading)", f"{100 * level.recent:+.2f}% a year"])
-        weights = [[_MEMBERS[name], f"weight {1 / members.rates.shape[1]:.2f}"] for name in members.rates]
-        terms = self.coefficients.index
-        used = ["each area's own trends and size"]
-        used += ["its nearest neighbours' trends"] * ("near_trend" in terms) + ["density"] * ("density" in terms)
-        used += ["its parent's trend"] * ("parent_trend" in terms) + list(self.model.covariates)
+        overall = {"next ten years": level.decade, "after them": level.long_run, "lately": level.recent}
+        levels = [[f"median area, {when}", f"{rate:+.2f}% a year"] for when, rate in overall.items()]
+        sections = [levels, [[_MEMBERS[name], f"weight {weight:.2f}"] for name, weight in members.weights.items()]]
         periods = listing((f"{start}-{end}" for start, end in members.periods), 4)
-        notes = [f"Learned from {members.cases:,} cases in {periods}.", f"It draws on {listing(used, 12)}."]
+        notes = [f"Learned from {members.cases:,} cases in {periods}.", f"It draws on {listing(self._used, 12)}."]
         if not members.cases:
-            notes = ["There is no past period to learn from, so the rule of thumb stands alone."]
-        return TextTable(titled(self.panel, "what auto combined"), ["Part", "Value"], [overall, weights], notes)
+            notes[0] = "There is no past period to learn from, so the rule stands alone."
+        notes.append(f"The rule was fitted on {constants.FITTED_ON}.")
+        if self._ageing is not None:
+            sections.append([["a cohort projection, beside all the above", f"weight {ages.WEIGHT:.2f}"]])
+            notes.append(f"The cohorts are followed through {listing(self._ageing.dates)}.")
+        return TextTable(titled(self.panel, "what auto combined"), ["Part", "Value"], sections, notes)
 
     def working(self) -> pd.DataFrame:
-        rates = self._far.rates.assign(relative=_relative(self._far), overall=100 * self._level.long_run)
+        rates = self._far.rates.assign(relative=self._far.lead, overall=self._level.decade).set_axis(self.panel.ids)
+        if self._ageing is not None:
+            rates["cohort"] = 100 * self._ageing.growth([self.launch + DECADE]).iloc[:, 0] / DECADE
         return rates.add_suffix("_rate")
 
     def project(self, years: list[float]) -> Projected:
-        near, far, base = _relative(self._near), _relative(self._far), self.panel.base
-        columns = {}
+        near, far, columns = self._near.lead, self._far.lead, {}
         for year in years:
             horizon = year - self.launch
-            share = np.interp(horizon, [RECENT, DECADE], [0, 1])
+            share = np.interp(horizon, [LATEST, DECADE], [0, 1])
             lasting = min(horizon, DECADE) - FADING * np.expm1(-max(0, horizon - DECADE) / FADING)
-            columns[year] = base * np.exp(self._level.growth(horizon) + lasting * (near + share * (far - near)) / 100)
-        return Projected(pd.DataFrame(columns))
-
-
-def _relative(members: Members) -> pd.Series:
-    """The mean of the members, centred so that the median area grows at the overall level."""
-    mean = members.rates.mean(axis=1)
-    return mean - mean.median()
+            columns[year] = self._level.growth(horizon) + lasting * (near + share * (far - near)) / 100
+        growth = pd.DataFrame(columns, self.panel.ids)
+        if self._ageing is not None:
+            growth += ages.WEIGHT * (self._ageing.growth(years) - growth).fillna(0.0)
+        return Projected(np.exp(growth).mul(self.panel.base, axis=0), cautious=True)
