@@ -16,7 +16,7 @@ from .trends import Period, back, last_steps, lately, log_rates, looks, median, 
 
 LONG_RUN = (20, 30)
 
-_SETTLED_DECLINE, _LARGEST_TURN, _BORROWED_LOOKS = 0.25, 0.5, 2.0
+_SETTLED_DECLINE, _LARGEST_TURN, _BORROWED_LOOKS = 0.25, 0.5, 5.0
 
 
 def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
