@@ -52,9 +52,12 @@ if TYPE_CHECKING:
     from .viz.charts.histories import plot_curves as plot_curves
     from .viz.charts.histories import plot_forecast as plot_forecast
     from .viz.explorer.widget import explore as explore
+    from .viz.maps.themes import plot_coefficients as plot_coefficients
     from .viz.maps.themes import plot_errors as plot_errors
     from .viz.maps.themes import plot_growth as plot_growth
+    from .viz.maps.themes import plot_impact as plot_impact
     from .viz.maps.themes import plot_lisa as plot_lisa
+    from .viz.maps.themes import plot_map as plot_map
     from .viz.maps.themes import plot_residuals as plot_residuals
     from .weights.matrix import Weights as Weights
 
@@ -90,11 +93,14 @@ _HOMES = {
     "moran": "econometrics.autocorrelation.overall",
     "multiregional": "multiregional",
     "percent_errors": "evaluation.metrics",
+    "plot_coefficients": "viz.maps.themes",
     "plot_curves": "viz.charts.histories",
     "plot_errors": "viz.maps.themes",
     "plot_forecast": "viz.charts.histories",
     "plot_growth": "viz.maps.themes",
+    "plot_impact": "viz.maps.themes",
     "plot_lisa": "viz.maps.themes",
+    "plot_map": "viz.maps.themes",
     "plot_moran": "viz.charts.diagnostics",
     "plot_residuals": "viz.maps.themes",
     "plot_scores": "viz.charts.diagnostics",
