@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from collections import Counter
 from datetime import date, datetime
 from pathlib import Path
 
@@ -19,8 +18,8 @@ from .disk import MAX_TEXT_BYTES, opening, record, within
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
-_FILLED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?</c>', re.DOTALL)
-_FAR_RIGHT = re.compile(rb'<c r="[A-Z]{3}\d')
+_FILLED = re.compile(rb'<c r="([A-Z]+)\d+"[^>/]*+>')
+_FAR_RIGHT = re.compile(rb'<c r="[A-Z]{3}\d+"[^>/]*+>')
 _MANY_COLUMNS = 200
 
 
@@ -70,8 +69,8 @@ def _narrowed(raw: io.BytesIO, file: Path) -> io.BytesIO:
         names, narrow = members(archive, file, MAX_TEXT_BYTES), {}
         for name in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, names):
             with archive.open(name) as sheet:
-                if _FAR_RIGHT.search(start := sheet.read(2**20)):
-                    narrow[name] = _without_idle_columns(start + sheet.read(), file)
+                if far := _FAR_RIGHT.search(start := sheet.read(2**22)):
+                    narrow[name] = _without_idle_columns(start + sheet.read(), far.start(), file)
         if not narrow:
             return _rewound(raw)
         copy = io.BytesIO()
@@ -81,13 +80,13 @@ def _narrowed(raw: io.BytesIO, file: Path) -> io.BytesIO:
     return _rewound(copy)
 
 
-def _without_idle_columns(sheet: bytes, file: Path) -> bytes:
-    """A sheet's XML without a long run of cells, at the end of one row, that have nothing above or below them."""
-    cells = list(_FILLED.finditer(sheet))
-    heights = Counter(cell[1] for cell in cells)
-    last = max(((len(column), column) for column, height in heights.items() if height > 1), default=(4, b""))
-    idle = [cell for cell in cells if (len(cell[1]), cell[1]) > last]
-    if len(idle) < _MANY_COLUMNS or idle[0][2] != idle[-1][2]:
+def _without_idle_columns(sheet: bytes, far: int, file: Path) -> bytes:
+    """A sheet's XML without the end of the row around `far`, if it is many cells with nothing above or below them."""
+    start, end = sheet.rfind(b"<row", 0, far), sheet.find(b"</row>", far)
+    used = {*_FILLED.findall(sheet, 0, start), *_FILLED.findall(sheet, end)}
+    last = max(((len(column), column) for column in used), default=(4, b""))
+    idle = [cell for cell in _FILLED.finditer(sheet, start, end) if (len(cell[1]), cell[1]) > last]
+    if len(idle) < _MANY_COLUMNS:
         return sheet
     record(file, "empty columns", f"{len(idle):,}, with a name and nothing else")
-    return sheet[: idle[0].start()] + sheet[idle[-1].end() :]
+    return sheet[: idle[0].start()] + sheet[end:]
