@@ -57,7 +57,7 @@ def decoder(raw: bytes, file: Path, stated: str | None) -> Callable[[bytes], str
     name, in_utf8 = _unicode(raw, stated), False
     if name is None:
         words = dict.fromkeys(_WORD.findall(raw.removeprefix(codecs.BOM_UTF8)))
-        legacy = [word for word in words if not _is_utf8(word)]
+        legacy = [word for word in words if not is_utf8(word)]
         name = stated or _western(legacy, file)
         in_utf8 = _is_mixed(len(words) - len(legacy), len(words), name)
     record(file, "encoding", f"utf-8 and {name}" if in_utf8 else name)
@@ -66,7 +66,7 @@ def decoder(raw: bytes, file: Path, stated: str | None) -> Callable[[bytes], str
     note(f"{file} mixes UTF-8 with {name}. Each word is read in the encoding that it is in.")
 
     def as_utf8(word: re.Match[bytes]) -> bytes:
-        return word[0] if _is_utf8(word[0]) else word[0].decode(name).encode()
+        return word[0] if is_utf8(word[0]) else word[0].decode(name).encode()
 
     return lambda part: re.sub(rb"[\x80-\xff]+", as_utf8, part).decode()
 
@@ -89,7 +89,7 @@ def code_page(text: str) -> str | None:
     return None if (found := codecs.lookup(name).name) in ("mbcs", "oem", "ascii") else found
 
 
-def _is_utf8(raw: bytes) -> bool:
+def is_utf8(raw: bytes) -> bool:
     try:
         raw.decode()
     except UnicodeDecodeError:
@@ -112,7 +112,7 @@ def _unicode(raw: bytes, stated: str | None) -> str | None:
     even, odd = raw[:2000:2], raw[1:2000:2]
     if max(even.count(0), odd.count(0)) > len(even) / 4:
         return stated or ("utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be")
-    return "utf-8" if raw.isascii() or _is_utf8(raw) else None
+    return "utf-8" if raw.isascii() or is_utf8(raw) else None
 
 
 def _western(words: list[bytes], file: Path) -> str:

@@ -13,7 +13,7 @@ import pyogrio
 
 from ...common.messages import InputError, note
 from .disk import existing
-from .encodings import code_page, decoder
+from .encodings import code_page, decoder, is_utf8
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _UNSTATED_CODE_PAGES = (0x00, 0x57)
@@ -65,9 +65,7 @@ def _text_decoder(parts: dict[str, Path], file: Path, encoding: str | None) -> C
     page = code_page(parts[".cpg"].read_bytes().decode("utf-8", errors="replace")) if ".cpg" in parts else None
     if page == "utf-8" and not encoding:
         return _cut_utf8
-    try:
-        text.decode()
-    except UnicodeDecodeError:
+    if not is_utf8(text):
         if encoding and page and code_page(encoding) != page:
             note(f"{file} is read as {encoding}, as asked, though its .cpg file says {page}.")
         if not (encoding or page) and raw[29] not in _UNSTATED_CODE_PAGES:

@@ -97,11 +97,12 @@ def test_the_journal_has_every_companion_and_no_scratch_file(shapefile, tmp_path
 
 
 @pytest.mark.parametrize("ids", [[99003, 99001, 99002], [0, 1, 2], [7, 7, 8]])
-def test_a_features_own_number_is_a_column(layer, tmp_path, ids):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_features_own_number_is_a_column(layer, tmp_path, ids, encoding):
     document = json.loads(layer.drop(columns="id").to_json(to_wgs84=True))
     for feature, id in zip(document["features"], ids, strict=True):
         feature["id"] = id
-    (tmp_path / "a.json").write_text(json.dumps(document))
+    (tmp_path / "a.json").write_text(json.dumps(document, ensure_ascii=False), encoding=encoding)
     frame = read_contents(tmp_path / "a.json")
     assert dict(zip(frame["name"], frame["id"], strict=True)) == dict(zip(layer["name"], map(str, ids), strict=True))
 

@@ -38,7 +38,11 @@ def read_links(
     column = _value_column(frame.drop(columns=list(ends)), column, what)
     starts, finishes = (filled_ids(frame[name], f"{what}, column {name!r}") for name in ends)
     places, ids = starts.append(finishes).factorize()
-    given = np.ones(len(frame)) if column is None else numbers(frame[column].rename(f"{what}, column {column!r}"))
+    given = (
+        np.ones(len(frame))
+        if column is None
+        else numbers(frame[column].set_axis(starts).rename(f"{what}, column {column!r}"))
+    )
     links = Links(ids, places[: len(frame)], places[len(frame) :], np.asarray(given), what)
     if (blank := np.isnan(links.values)).any():
         if (between := blank & (links.rows != links.columns)).any():
