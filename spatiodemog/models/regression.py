@@ -158,12 +158,6 @@ class RegressionFit(Fit):
         facts += [f"Eliminated {listing(self.eliminated.index, 40)}."] if len(self.eliminated) else []
         return [fact for fact in [*facts, *self._diagnosis.cautions] if fact]
 
-    def checked(self) -> RegressionFit:
-        """The fit itself, after a warning if it misses a constant."""
-        if sentence := self.missed_constant:
-            note(sentence)
-        return self
-
     def diagnostics(self) -> pd.DataFrame:
         """``value`` and ``p_value`` by statistic: fit first, then the tests that apply to the model.
 
@@ -238,7 +232,7 @@ class RegressionFit(Fit):
         pairs = zip(self.equation.moments, self._weights, strict=True)
         moments = [replace(moment, weights=weights) for moment, weights in pairs]
         fit = SamePeriodFit(self, kind, replace(self.equation, estimator=kind, moments=moments), self._eliminated)
-        fit.checked()
+        warn_of_constant(fit)
         return fit
 
     def summary(self) -> TextTable:
@@ -363,6 +357,13 @@ class SamePeriodFit(RegressionFit):
 
     def __repr__(self) -> str:
         return f"Same-period spatial {self.kind} model on the terms of {self.base.title}"
+
+
+def warn_of_constant(fit: RegressionFit) -> RegressionFit:
+    """The fit, after a warning if it misses a constant."""
+    if sentence := fit.missed_constant:
+        note(sentence)
+    return fit
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -75,12 +77,23 @@ def replicate(panel: Panel, totals: pd.DataFrame | pd.Series | None = None) -> R
             note("The county projections end before 2010, so the 2010 test uses the counties' own trends.")
             totals = None
         later = _trial(panel, 2010, replace(model, lag_covariates=(chosen,)), totals)
+    if missed := [fit.title for fit in paper.fits if fit.missed_constant]:
+        note(f"The paper has no intercept, and one is missed in {listing(missed)}. intercept.csv has the fits with it.")
     return Replication(panel, weights, covariates, bool(held), paper, later)
+
+
+@contextmanager
+def constants_tabled() -> Iterator[None]:
+    """Hold back each fit's warning of a missed constant, as the replication has a table for that."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* has no intercept, and misses one")
+        yield
 
 
 def _trial(panel: Panel, year: int, model: ChiVoss, totals: pd.DataFrame | None) -> Trial:
     past = panel.until(year - 10)
-    fits = [model.as_model(number).fit(past) for number in (2, 3, 4)]
+    with constants_tabled():
+        fits = [model.as_model(number).fit(past) for number in (2, 3, 4)]
     named = {"Model 1": VossKale().fit(past), **{fit.title: fit for fit in fits}, "No change": NoChange().fit(past)}
     raw = {title: fit.forecast(year) for title, fit in named.items()}
     tempered = {title: forecast.temper() for title, forecast in raw.items()}

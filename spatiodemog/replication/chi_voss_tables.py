@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..areas.panel import Panel, titled
+from ..common.messages import listing
 from ..common.text_table import TextTable
 from ..econometrics.autocorrelation.overall import moran
 from ..econometrics.ranking import rank_weights, ranking_text
@@ -16,7 +17,7 @@ from ..econometrics.summary import FIT_STATISTICS, SPATIAL_TESTS, p_text, summar
 from ..evaluation.metrics import ERROR_CLASSES, percent_errors, score
 from ..models.tables import coefficient_rows
 from . import chi_voss_published as published
-from .chi_voss import ADJUSTED, HINDSIGHT, UNADJUSTED, Replication, Trial
+from .chi_voss import ADJUSTED, HINDSIGHT, UNADJUSTED, Replication, Trial, constants_tabled
 from .chi_voss_others import other_models
 
 Table = tuple[pd.DataFrame, TextTable]
@@ -40,7 +41,8 @@ def tables(run: Replication, gwr: bool = False) -> dict[str, Table]:
     )
     notes = ["Classes are percent of areas; MPE and MAPE are percent errors.", terms, specification]
     state = "The published figures use the state's county projections."
-    same_period = [paper.fits[0].same_period(kind) for kind in ("lag", "error")]
+    with constants_tabled():
+        same_period = [paper.fits[0].same_period(kind) for kind in ("lag", "error")]
     constants = [fit.with_intercept or fit for fit in paper.fits]
     under = summary(constants)
     ranking = rank_weights(panel.until(1990))
@@ -74,6 +76,19 @@ def tables(run: Replication, gwr: bool = False) -> dict[str, Table]:
         found["coefficients2010"] = coefficient_rows(run.later.fits), summary(run.later.fits)
         found["errors2010"] = _errors(run, run.later, "the test the paper could not run: errors for 2010")
     return found | {"other_models": other_models(run, gwr)}
+
+
+def finding(run: Replication) -> str:
+    """The paper's main result in figures, ours and the published."""
+    forecasts = [each for title, each in run.paper.forecasts[UNADJUSTED].items() if title != "No change"]
+    ours, theirs = score(forecasts, run.panel)["mape"], published.TABLE_2["mape"]
+    fits = [fit.diagnostics().loc["aic", "value"] for fit in run.paper.fits]
+    holds = (np.diff(fits) < 0).all() and (np.diff(ours[1:]) > 0).all()
+    return (
+        f"Each spatial term improves the fit and worsens the forecast. That is {'' if holds else 'not '}so here. "
+        f"For 2000, Models 1 to 4 miss the mean area by {listing(f'{each:.2f}%' for each in ours)}; the published "
+        f"figures are {listing(f'{each:.2f}%' for each in theirs)}."
+    )
 
 
 def _totals(trial: Trial) -> str:

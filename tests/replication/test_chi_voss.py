@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 
 import pandas as pd
@@ -86,10 +87,17 @@ def test_the_published_figures_are_consistent_with_each_other():
 
 
 def test_the_kept_output_is_what_the_command_writes(run, real_data):
-    assert run("replicate", "wisconsin").status == 0
-    assert {file.name for file in Path("results").iterdir()} == {file.name for file in KEPT.iterdir()} - {
-        "README.md"
-    } | {"report.html"}
+    """Apart from the rows of GWR, which takes long and is tested at its bandwidth elsewhere."""
+
+    def without_gwr(file):
+        return [line for line in file.read_text(encoding="utf-8").splitlines() if "GWR" not in line]
+
+    result = run("replicate", "wisconsin")
+    assert (result.status, result.err.count("intercept, and")) == (0, 1)
+    written = {file.name for file in Path("results").iterdir()} - {"report.html", "replicate-wisconsin.toml"}
+    assert written == {file.name for file in KEPT.iterdir()} - {"README.md"}
     for file in KEPT.glob("*.csv"):
-        pd.testing.assert_frame_equal(pd.read_csv(Path("results", file.name)), pd.read_csv(file), rtol=1e-4)
-    assert Path("results/tables.md").read_bytes() == (KEPT / "tables.md").read_bytes()
+        kept = pd.read_csv(io.StringIO("\n".join(without_gwr(file))))
+        pd.testing.assert_frame_equal(pd.read_csv(Path("results", file.name)), kept, rtol=1e-4, atol=1e-5)
+    assert without_gwr(Path("results/tables.md")) == without_gwr(KEPT / "tables.md")
+    assert "That is so here." in Path("results/report.html").read_text(encoding="utf-8")

@@ -28,8 +28,6 @@ def fit(
     same_period
         Add the same-period spatial lag and error models, on the terms of the first model, for comparison.
     """
-    import pandas as pd
-
     from ...models.chi_voss import fit_models
     from ..inputs import load_panel, regression_settings
     from ..results import writing
@@ -40,6 +38,3 @@ def fit(
     comparisons = [fits[0].same_period(kind) for kind in ("lag", "error")] if same_period else []
     with writing(output, panel, f"models of {fits[0].observed.name}") as results:
         write_fits(results, fits, comparisons)
-        if not output.no_plots:
-            residuals = {f"{each.title} residual": each.residuals for each in fits}
-            results.report.areas(pd.DataFrame({"Log growth": fits[0].observed, **residuals}), digits=4)

@@ -28,7 +28,9 @@ _BESIDE = "Ours beside the published"
 
 
 @replicate.command
-def wisconsin(*, control: Path | None = None, reading: Reading = READING, output: Output = OUTPUT) -> None:
+def wisconsin(
+    *, control: Path | None = None, gwr: bool = False, reading: Reading = READING, output: Output = OUTPUT
+) -> None:
     """Chi and Voss's Tables 1-3 and Figures 1-2, and the same models for 2010.
 
     For the paper's exact specification, give a --table with the columns id, pop1960, and young,
@@ -38,6 +40,8 @@ def wisconsin(*, control: Path | None = None, reading: Reading = READING, output
     ----------
     control
         County projections, with the columns county, year and population. By default the counties' own trends.
+    gwr
+        Add GWR to the table of other regressions. It needs the extra gwr, and takes about 15 seconds.
     """
     from ...replication import chi_voss, chi_voss_tables
     from ..inputs import load_panel, load_totals
@@ -46,9 +50,11 @@ def wisconsin(*, control: Path | None = None, reading: Reading = READING, output
     panel = load_panel("wisconsin", reading)
     run = chi_voss.replicate(panel, None if control is None else load_totals(control, panel, reading))
     with writing(output, run.panel, title := "Chi and Voss, replicated") as results:
+        results.report.answer(chi_voss_tables.finding(run), "The paper's finding")
+        results.report.section("Growth, 1980-1990")
         results.map("figure1", lambda: sd.plot_growth(run.panel, 1980, 1990))
         results.report.regressions(run.paper.fits, [sd.summary(run.paper.fits)])
-        for name, table in chi_voss_tables.tables(run).items():
+        for name, table in chi_voss_tables.tables(run, gwr).items():
             section = "The same models for 2010" if "2010" in name else "Further checks"
             _write(results, _BESIDE if name.startswith("table") else section, {name: table})
         results.markdown(title)
@@ -58,8 +64,10 @@ def wisconsin(*, control: Path | None = None, reading: Reading = READING, output
                 results.report.section(f"Forecasts for {trial.year}")
                 titled = {f"{key}, adjusted": each for key, each in adjusted.items()}
                 results.map(name, lambda titled=titled: sd.plot_errors(titled, run.panel))  # type: ignore[misc]
-                if trial is run.paper:
-                    results.report.track_record(titled)
+        unadjusted = run.paper.forecasts[chi_voss.UNADJUSTED]
+        results.report.track_record(
+            {title: unadjusted[title] for title in ("Model 3", "Model 1", "Model 2", "Model 4")}
+        )
 
 
 @replicate.command

@@ -23,8 +23,7 @@ def write_fits(results: Results, fits: Sequence[RegressionFit], comparisons: Seq
     results.csv("diagnostics", diagnostic_rows(every))
     tables = [sd.summary(group) for group in (fits, comparisons) if group]
     results.shown += tables
-    if not results.output.no_plots:
-        results.report.regressions(fits, tables)
+    results.report.regressions(fits, tables)
     results.text("summary.md", "\n".join(table.to_markdown() for table in tables))
     results.text("summary.tex", "\n".join(table.to_latex() for table in tables))
     results.csv("residuals", residual_rows(fits).reset_index(), layer=True)
