@@ -36,6 +36,7 @@ def test_two_tables_are_enough(run, system):
     assert summary()["growth_ratio"] == pytest.approx(system.stable().growth_ratio)
     report = Path("results/report.html").read_text(encoding="utf-8")
     assert (report.count("<img"), "<h1>Simulated data: " in report) == (3, True)
+    assert report.index("people in 50") < report.index(">Projection</h2>") < report.index(">Life table</h2>")
 
 
 def test_the_further_analyses(run, system):
@@ -56,6 +57,30 @@ def test_changes_hold_for_a_region_until_its_next_row(run, system):
     Path("changes.csv").write_text("year,migration\n2020,0\n")
     assert run(*QUICK, "--changes", "changes.csv").status == 0
     pd.testing.assert_frame_equal(table("projection"), system.scaled(migration=0).project().to_frame())
+
+
+def test_a_change_for_some_ages_leaves_the_others(run, system):
+    Path("changes.csv").write_text("year,state,age,mortality,migration\n2020,R1,60,3,\n2020,,20-29,,0\n2030,,,1,\n")
+    assert run(*QUICK, "--changes", "changes.csv", "--id", "state").status == 0
+    settled = system.scaled(migration=pd.Series({20: 0, 25: 0}).rename_axis("age"))
+    dying = settled.scaled(mortality=pd.Series({("R1", 60): 3}).rename_axis(["region", "age"]))
+    pd.testing.assert_frame_equal(table("projection"), system.project(changes={2020: dying, 2030: settled}).to_frame())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("year,destination,migration\n2020,R1,2", "Rename or remove the others"),
+        ("year,age,mortality\n2020,22,2", "'22' is not made of whole groups"),
+        ("year,sex,mortality\n2020,male,2", "no population of the sex 'male'"),
+        ("year,mortality\n2020,2\n2020,3", "repeat earlier ones"),
+        ("year,migration\n2020,lots", "cannot be lots"),
+    ],
+)
+def test_a_change_is_never_applied_more_widely_than_it_was_meant(run, text, message):
+    Path("changes.csv").write_text(text)
+    result = run(*QUICK, "--changes", "changes.csv")
+    assert (result.status, message in result.err) == (2, True)
 
 
 def test_estimated_flows_feed_the_projection(run, system):

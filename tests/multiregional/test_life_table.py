@@ -118,3 +118,12 @@ def test_results_by_pair_of_regions_are_bounded(system, monkeypatch):
     with pytest.raises(sd.InputError, match=r"would hold 16 numbers.*origins="):
         system.life_expectancy()
     assert system.life_expectancy(origins="R2").shape == (1, 4)
+
+
+def test_emigration_is_not_death(random_tables, textbook):
+    events, flows = random_tables()
+    leaving = events.assign(emigrants=events["population"] / 50)
+    closed, system = mr.read_system(events, flows), mr.read_system(leaving, flows)
+    for name in ("life_expectancy", "life_table", "net_reproduction"):
+        pd.testing.assert_frame_equal(getattr(system, name)(), getattr(closed, name)())
+    np.testing.assert_allclose(system.life_expectancy(emigration=True).T, sum(textbook(leaving, flows).years))

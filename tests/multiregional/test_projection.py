@@ -49,6 +49,35 @@ def test_a_surviving_last_group_keeps_its_own_people(random_tables):
     assert last == pytest.approx(people[-2:].sum() - 5 * (m[-2:] @ people[-2:] + m[-1] * last))
 
 
+@pytest.mark.parametrize("transitions", [False, True])
+def test_the_components_are_the_rates_times_the_years_lived(random_tables, transitions):
+    events, flows = random_tables()
+    system = mr.read_system(events.assign(immigrants=4, emigrants=3), flows, transitions=transitions)
+    projection = system.project(10)
+    table, years = projection.components.droplevel("year"), 5 * projection.population.sum(axis=1)
+    for name, rate in (("deaths", "mortality"), ("emigrants", "emigration"), ("out_migrants", "out_migration")):
+        if rate != "out_migration" or not transitions:
+            np.testing.assert_allclose(table[name], (system.rates[rate] * years).groupby("region").sum())
+    np.testing.assert_allclose(table.eval("start + births - deaths + net_migration"), table["end"])
+    assert table["in_migrants"].sum() == pytest.approx(table["out_migrants"].sum())
+
+
+def test_an_open_group_that_few_outlive_is_rogers(random_tables):
+    events, _ = random_tables(1)
+    events.loc[5, "deaths"] = 0.3 * events.loc[5, "population"]
+    kept, replaced = (mr.read_system(events, last_age=rule).project(20).population for rule in (None, "replaced"))
+    pd.testing.assert_frame_equal(kept, replaced)
+
+
+def test_growth_far_outside_the_history_is_named(random_tables):
+    events, flows = random_tables(fertility=0.02)
+    events = events.assign(year=2020, immigrants=np.where(events["region"] == "r01", 4000, 0))
+    with pytest.warns(sd.InputWarning, match=r"over 4% a year in 1 area \(r01 from"):
+        mr.read_system(events, flows).project(2040)
+    with pytest.warns(sd.InputWarning, match=r"growth far outside anything in the history.*r01 from"):
+        mr.read_system(pd.concat([events, events.assign(year=2010)]), flows).project(2040)
+
+
 def test_rates_change_over_time(system):
     system = mr.System(system.events, system.flows, launch=2020, last_age="survives")
     later = system.scaled(fertility=1.3, migration=0.5, immigration=0)

@@ -38,6 +38,8 @@ class Blocks:
 
     def over_areas(self, values: np.ndarray) -> np.ndarray:
         """Add up the last axis, the areas, by place."""
+        if not self.places.any():
+            return values.sum(axis=-1, keepdims=True)
         if self._members is None:
             return values
         return (values.reshape(-1, values.shape[-1]) @ self._members).reshape(*values.shape[:-1], -1)
