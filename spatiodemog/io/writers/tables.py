@@ -19,21 +19,23 @@ from .sheets import Sheet, write_sheets
 _FORMULA = r"[=+@\t\r-]"
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def write_csv(table: pd.DataFrame, path: Path, append: bool = False) -> None:
+    """Write UTF-8 CSV, or `append` rows to it. Text that a spreadsheet would run as a formula gets an apostrophe."""
     columns, quoting = {}, "none"
     for place, (_, values) in enumerate(table.items()):
         if pd.api.types.is_numeric_dtype(values):
             columns[str(place)] = pa.array(values, from_pandas=True)
             continue
-        text = pa.array(values.astype("string[pyarrow]"), pa.large_string())
+        # A long table repeats few texts, so each is looked at once.
+        places, texts = pd.factorize(values)
+        text = pa.array(pd.Series(texts).astype("string[pyarrow]"), pa.large_string())
         if pc.any(pc.match_substring_regex(text, r'[",\r\n]')).as_py():
             quoting = "needed"
-        columns[str(place)] = _inert(text)
+        columns[str(place)] = _inert(text).take(pa.array(places, mask=places < 0))
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(_inert(pa.array(map(str, table.columns))).to_pylist())
-    with path.open("wb") as file:
-        file.write(header.getvalue().encode())
+    with path.open("ab" if append else "wb") as file:
+        file.write(b"" if append else header.getvalue().encode())
         pyarrow.csv.write_csv(
             pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
         )

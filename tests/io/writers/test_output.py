@@ -72,3 +72,9 @@ def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
     sheets = pd.read_excel(tmp_path / "t.xlsx", None, engine="calamine", dtype={"id": str, "a": float})
     assert list(sheets) == ["t", "t (2)", "t (3)"]
     pd.testing.assert_frame_equal(pd.concat(sheets.values(), ignore_index=True), table)
+
+
+def test_rows_are_appended_and_blanks_stay_blank(tmp_path):
+    write_csv(pd.DataFrame({"id": ["a", None, "a"], "n": [1, 2, 3]}), tmp_path / "t.csv")
+    write_csv(pd.DataFrame({"id": pd.Categorical(["=b"]), "n": [4]}), tmp_path / "t.csv", append=True)
+    assert (tmp_path / "t.csv").read_text().split() == ["id,n", "a,1", ",2", "a,3", "'=b,4"]
