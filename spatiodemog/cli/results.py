@@ -60,7 +60,7 @@ class Results:
 
     def workbook(self, forecast: Forecast | CohortForecast) -> None:
         """Have workbook.xlsx written at the end, when all the notes and assumptions are known."""
-        if "xlsx" in self.output.exports or (not self.output.no_plots and is_small(forecast)):
+        if "xlsx" in self.output.exports or not self.output.no_plots:
             self._sent = forecast
 
     def markdown(self, title: str) -> None:
@@ -91,12 +91,15 @@ class Results:
     def finish(self, run: invocation.Invocation, with_report: bool) -> None:
         """Write what describes the whole run: its record, the workbook and the report."""
         write_run(record_of(run.arguments, self.output.out), self.folder)
-        if self._sent is not None:
+        is_wanted = self._sent is not None and ("xlsx" in self.output.exports or is_small(self._sent))
+        if self._sent is not None and is_wanted:
             facts = {**self.report.assumed, "Credit": " ".join(self.report.credits), "Command": run.command}
             stated = {label: text for label, text in facts.items() if text}
             write_workbook(self._sent, self.folder / "workbook.xlsx", assumptions=stated, notes=run.notes())
         if with_report and not self.output.no_plots:
             self.text("report.html", self.report.html(run.command, run.notes(), next(self.folder.glob("*.toml")).name))
+        if self._sent is not None and not is_wanted:
+            note("The workbook would be large, so it is written only with --export xlsx.")
 
 
 @contextmanager

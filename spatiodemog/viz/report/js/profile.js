@@ -20,8 +20,9 @@ function remarksOf({ columns }, places, row) {
 function historyOf({ history, forecast }, places, row) {
   if (!history) return null;
   const counts = places.of(history.counts, row).map((value, place) => [history.years[place], value]);
-  const latest = counts.slice(-6).map(([year, value]) => `${people(value)}\u00a0in\u00a0${year}`);
-  return html("div", { class: "history" }, fanChart({ counts, ...(forecast && linesOf(forecast, places, row)) }), html("small", {}, `Counted: ${latest.join("; ")}.`));
+  const step = [1, 2, 5, 10].find((each) => counts.length <= 6 * each) ?? 20;
+  const some = counts.filter((_, place) => (counts.length - 1 - place) % step === 0).map(([year, value]) => `${people(value)}\u00a0in\u00a0${year}`);
+  return html("div", { class: "history" }, fanChart({ counts, ...(forecast && linesOf(forecast, places, row)) }), html("small", {}, `Counted: ${some.join("; ")}.`));
 }
 
 function linesOf({ launch, base, years, series, others }, places, row) {
