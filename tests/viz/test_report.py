@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import spatiodemog as sd
-from spatiodemog.viz.report import document, regressions, rows
+from spatiodemog.viz.maps.classes import BROWN_GREEN
+from spatiodemog.viz.report import document, regressions, rows, wording
 
 
 @pytest.fixture
@@ -98,3 +100,135 @@ def test_a_report_for_a_handful_of_areas(run, michigan, method):
     michigan.subset(michigan.ids[:5]).to_frame().to_file("few.gpkg")
     assert run("forecast", "few.gpkg", "--to", 1990, "--method", method).status == 0
     assert "Allegan" in Path("results/report.html").read_text(encoding="utf-8")
+
+
+def test_the_answer_and_the_profiles_give_the_figures_of_the_files(run, opened, michigan):
+    assert run("forecast", "michigan", "--to", 2000, "--sum-by", "county").status == 0
+    areas = pd.read_csv("results/forecast.csv").query("year == 2000").set_index("id")
+    parents = pd.read_csv("results/sums.csv").query("year == 2000").set_index("group")
+    total = pd.read_csv("results/total.csv").iloc[-1]
+    page, gain = opened(), areas["population"] - michigan.base
+    first, _, declining, _ = page.locator(".headlines p").all_inner_texts()
+    assert f"{total.population:,.0f}" in first
+    assert f"{total.lower80:,.0f} to {total.upper80:,.0f}" in first
+    assert declining.split()[0] == str((gain < 0).sum())
+    assert page.inner_text("p:has-text('Growth.') a") == gain.idxmax()
+    assert page.inner_text("p:has-text('Decline.') a") == gain.idxmin()
+
+    for search, row in (("zeeland", areas.loc["Zeeland"]), ("kent", parents.loc["Kent"])):
+        page.fill(".area-search input", search)
+        page.keyboard.press("Enter")
+        _, people, _, interval, chance = cells(page, ".profile .table:has-text('Forecast')")[-1]
+        assert (people, interval) == (f"{row.population:,.0f}", f"{row.lower80:,.0f} – {row.upper80:,.0f}")
+        assert float(chance.strip("<>%")) == pytest.approx(100 * row.p_decline, abs=1)
+        assert [page.locator(f".fan {shape}").count() for shape in ("polygon", "circle")] == [2, 5]
+    assert page.url.endswith("#parent=Kent")
+
+
+def test_the_backtest_in_the_answer_is_the_backtest_commands(run, opened, michigan):
+    run("forecast", "michigan", "--to", 1990, "--method", "lin-exp")
+    tested = sd.backtest(michigan, ["lin-exp", "model1", "auto"], launches=[1970])
+    scores, errors = tested.scores().set_index("method"), tested.errors.set_index(["id", "method"])["error"]
+    page = opened(address="area=Ann+Arbor")
+    sentence = page.inner_text("#answer > p:has-text('Backtest.')")
+    assert f"lin-exp missed the areas' counts of 1980 by {scores.loc['lin-exp', 'mape']:.1f}%" in sentence
+    assert f"held {scores.loc['lin-exp', 'coverage80']:.0f}%" in sentence
+    assert "no-change (10.6%)" in sentence.partition("worse than")[2]
+    shown = dict(cells(page, ".profile .table:has-text('Past errors')"))
+    assert shown == {name: wording.percent(error) for name, error in errors["Ann Arbor"].items()}
+
+
+def test_two_censuses_give_no_backtest_and_the_answer_says_so(run, opened, michigan):
+    pd.DataFrame(michigan.subset(years=[1970, 1980]).to_frame().drop(columns="geometry")).to_csv("two.csv")
+    assert run("forecast", "two.csv", "--to", 1990).status == 0
+    page = opened(address="area=Alma")
+    assert "None could be run" in page.inner_text("#answer")
+    assert (page.inner_text("#atlas h2"), page.inner_text("h3")) == ("Profiles", "Alma")
+
+
+def test_the_map_colours_picks_and_links(run, opened, panel_of, squares):
+    counts = {1990: [100, 100, 100], 2000: [150, 101, 70]}
+    panel_of(counts, geometry=squares([(0, 0), (1, 0), (2, 0)])).to_frame().to_file("row.gpkg")
+    run("forecast", "row.gpkg", "--to", 2020, "--method", "model1")
+    page = opened()
+    colours = """() => {
+        const map = document.querySelector(".sheets canvas");
+        return [0.2, 0.8].map((x) => [...map.getContext("2d").getImageData(x * map.width, map.height / 2, 1, 1).data]);
+    }"""
+
+    def ends():
+        return ["#" + bytes(pixel[:3]).hex() for pixel in page.evaluate(colours)]
+
+    assert [BROWN_GREEN.index(colour) for colour in ends()] == [6, 0]
+    page.click(".choices >> text=2010")
+    assert [BROWN_GREEN.index(colour) for colour in ends()] == [5, 1]
+    page.click(".measures >> text=Chance of decline")
+    assert BROWN_GREEN.index(ends()[0]) > 3 > BROWN_GREEN.index(ends()[1])
+    box = page.locator(".surface").bounding_box()
+    page.click(".surface", position={"x": 0.8 * box["width"], "y": box["height"] / 2})
+    assert page.url.endswith("#area=c&map=Chance+of+decline&of=2010")
+    page = opened(address=page.url.partition("#")[2])
+    assert (page.inner_text("h3"), page.inner_text(".about b")) == ("c", "Chance of decline, 2010. ")
+    assert "This report has no z" in opened(address="area=z").inner_text(".profile")
+
+
+def test_residuals_and_clusters_by_model_and_the_missed_constant(run, opened):
+    panel = sd.datasets.simulate(300, seed=1)
+    growth = np.random.default_rng(0).normal(0.08, 0.1, panel.population.shape)
+    noise = sd.Panel(0 * panel.population + 5000 * np.exp(growth.cumsum(axis=1)), geometry=panel.geometry)
+    report = document.Report(noise, "noise")
+    fits = [sd.ChiVoss(number, covariates=[]).fit(noise) for number in (2, 3)]
+    report.regressions(fits, [sd.summary(fits)])
+    Path("noise.html").write_text(report.html("", []), encoding="utf-8")
+    page, term = opened("noise.html"), "W(previous_growth)"
+    both = [f"{fit.coefficients.loc[term, 'estimate']:.3f}" for fit in (fits[1], fits[1].with_intercept)]
+    assert page.locator(".headlines b").all_inner_texts()[:2] == [figure.replace("-", "−") for figure in both]
+    assert f"no clear link with previous_growth, {term}" in page.inner_text("#answer")
+    assert "The constant is missed" in page.inner_text("#answer")
+    page.click(".measures >> text=LISA")
+    page.click(".choices >> text=Model 2")
+    marked = (sd.lisa(fits[0].residuals, fits[0].weights)["cluster"] == "high-high").sum()
+    assert f"high-high ({marked})" in page.inner_text(".legend")
+    page.click(".measures >> text=corrected")
+    assert page.inner_text(".legend") == "not significant (300)"
+
+
+def test_a_backtest_report_answers_with_the_best_method(run, opened, michigan):
+    run("backtest", "michigan", "--methods", "model1,model2", "--launches", 1970, "--no-intervals")
+    page, mape = opened(address="parent=Kent"), pd.read_csv("results/scores.csv")["mape"].min()
+    assert page.locator(".headlines b").all_inner_texts() == ["model2", f"{mape:.1f}%"]
+    assert page.locator(".choices button").all_inner_texts() == ["model2", "no-change", "model1"]
+    kent = michigan.population[michigan.parent == "Kent"]
+    total, each = 100 * (kent[1970].sum() / kent[1980].sum() - 1), 100 * (kent[1970] / kent[1980] - 1).abs().mean()
+    assert cells(page, ".profile")[1] == ["no-change", wording.percent(total), f"{each:.1f}%"]
+
+
+def test_a_profile_by_age_prints_on_one_page_and_fits_a_phone(tmp_path, opened):
+    towns = sd.cohorts.simulate(30, kind="ages")
+    result = sd.cohorts.SpatialFilter().fit(towns).forecast(2060)
+    report, id = document.Report(towns.totals, "by age"), towns.ids[7]
+    report.forecast(result.totals)
+    report.ages(towns.cells, result.cells, towns.age_groups.titles, result.indicators)
+    report.backtest(sd.backtest(towns.totals, ["model1", "lin-exp", "linear", "exponential"], intervals=False))
+    (tmp_path / "ages.html").write_text(report.html("", []), encoding="utf-8")
+    page = opened(tmp_path / "ages.html", f"area={id}&map=Change&of=2040")
+    bars = [int(bar.split(": ")[1].replace(",", "")) for bar in page.locator(".pyramid rect").all_text_contents()]
+    assert bars == pytest.approx(result.population.loc[id, 2040].tolist(), abs=0.7)
+    medians = result.indicators().loc[id]["median_age"][[2020, 2040, 2060]]
+    assert ["Median age", *(f"{age:.1f}" for age in medians)] in cells(page, ".profile")
+
+    def pages():
+        return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter")))
+
+    assert pages() == 1
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.click("text=Close")
+    assert pages() > 1
+
+
+def test_the_demo_says_why_its_model_2_is_not_the_plain_one(run):
+    out = run("demo", "--no-plots").out
+    assert re.search(r"model2 +\S+ +12\.07", out)
+    assert "the covariate log(population)" in out
+    assert "Model 2's MAPE is 9.85" in out

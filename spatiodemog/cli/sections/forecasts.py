@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import spatiodemog as sd
 
 from ...common.messages import InputError, listing, note
@@ -28,7 +26,7 @@ def write_forecast(results: Results, fitted: Fit, result: Forecast) -> None:
     results.report.forecast(result)
     if not results.output.no_plots:
         _put_to_the_test(results, fitted, result)
-    write_working(results, fitted, result)
+    _write_working(results, fitted, result)
     map_forecast(results, result)
     results.report.section("Forecast")
 
@@ -37,11 +35,6 @@ def map_forecast(results: Results, forecast: Forecast) -> None:
     """The fixed map of change. The report shows it only where its own map cannot be."""
     results.report.section(ATLAS)
     results.map("forecast", lambda: sd.plot_growth(forecast), forecast.panel)
-
-
-def write_forecasts(results: Results, forecasts: Sequence[Forecast]) -> None:
-    results.csv("forecast", forecasts[0].to_frame())
-    results.report.forecast(forecasts[0])
 
 
 def _put_to_the_test(results: Results, fitted: Fit, result: Forecast) -> None:
@@ -59,7 +52,7 @@ def _put_to_the_test(results: Results, fitted: Fit, result: Forecast) -> None:
     report.track_record(earlier, f"{caveat}It is one period; the backtest command tests them all.")
 
 
-def write_working(results: Results, fitted: Fit, result: Forecast) -> None:
+def _write_working(results: Results, fitted: Fit, result: Forecast) -> None:
     results.csv("audit", fitted.audit(result).reset_index())
     if isinstance(fitted, AutoFit):
         results.report.section("What auto combined")

@@ -185,6 +185,7 @@ class Report:
                 if blocks
             }
             data = None if found is None else found.data()
+        said = [] if found is None else found.sentences
         return render(
             "report/report.html",
             title=self._title,
@@ -194,7 +195,7 @@ class Report:
             sections=sections,
             assumed=self.assumed,
             was_read=self.was_read,
-            notes=notes,
+            notes=[text for text in notes if not any(text in sentence for _, sentence in said)],
             credits=self.credits,
             command=command,
             record=record,

@@ -46,8 +46,11 @@ def add_regressions(found: Findings, fits: Sequence[RegressionFit]) -> None:
         _answer(found, fits)
         found.tabulate({_capital(fits[0].outcome): _last(fits[0].observed)}, 4)
         found.tabulate({f"{title} residual": _last(fit.residuals) for title, fit in _titled(fits).items()}, 4)
-    for sentence in dict.fromkeys(filter(None, (fit.missed_constant for fit in fits))):
-        found.say("The constant is missed", sentence)
+    if missed := [fit for fit in _ranked(fits) if fit.missed_constant]:
+        first = next((fit for fit in missed if fit.spatial_term), missed[0])
+        others = [fit.title for fit in fits if fit in missed and fit is not first]
+        also = f" The table of coefficients shows the same for {joined(others)}." if others else ""
+        found.say("The constant is missed", f"{first.missed_constant}{also}")
     if found.rows.mapped is not None:
         found.layers += _layers(fits)
 
@@ -102,8 +105,8 @@ def _reading(name: str, rows: pd.DataFrame) -> str:
 
 
 def _answer(found: Findings, fits: Sequence[RegressionFit]) -> None:
-    aics = [fit.diagnostics()["value"].get("aic", np.inf) for fit in fits]
-    ranked = [fits[place] for place in np.argsort(aics, kind="stable")]
+    ranked = _ranked(fits)
+    aics = [_aic(fit) for fit in ranked]
     best, statistics = ranked[0], ranked[0].diagnostics()
     if spatial := next((fit for fit in ranked if fit.spatial_term and fit.local_coefficients is None), None):
         found.headlines.append(_estimate(spatial, f"in {spatial.title}"))
@@ -114,13 +117,16 @@ def _answer(found: Findings, fits: Sequence[RegressionFit]) -> None:
         test = "" if pd.isna(p) else "; p < 0.001" if p < 0.001 else f"; p = {p:.3f}"
         found.headlines.append(Headline(_figure(value), label, f"in {best.title}{test}"))
     if np.isfinite(aics).sum() > 1:
-        gap = np.sort(aics)[1] - min(aics)
+        gap = aics[1] - aics[0]
         lead = f"by {gap:,.1f} over {ranked[1].title}{', which means little' * bool(gap < 2)}"
         found.say("Fit", f"{best.title} has the lowest AIC, {lead}.")
+    title = best.title
+    if best.missed_constant and best.with_intercept is not None:  # its own tests mislead
+        best, title = best.with_intercept, f"{title} with an intercept"
     if terms := _terms(best) if best.local_significant is None else _local_terms(best.local_significant):
-        found.say("Terms", f"In {best.title}, on {len(best.sample):,} areas, {best.outcome} {terms}")
-    if statistics["p_value"].get("moran_i", np.nan) < _ALPHA:
-        found.say("Residuals", f"Those of {best.title} are related to their neighbours', so a spatial pattern is left.")
+        found.say("Terms", f"In {title}, on {len(best.sample):,} areas, {best.outcome} {terms}")
+    if best.diagnostics()["p_value"].get("moran_i", np.nan) < _ALPHA:
+        found.say("Residuals", f"Those of {title} are related to their neighbours', so a spatial pattern is left.")
 
 
 def _estimate(fit: RegressionFit, where: str) -> Headline:
@@ -176,6 +182,14 @@ def _layers(fits: Sequence[RegressionFit]) -> list[Layer]:
                 faded = {"": ~fit.local_significant[term]}
                 layers.append(Layer(f"GWR: {term}", {"": values}, scale_for(values), about, "", faded, in_profile=True))
     return layers
+
+
+def _ranked(fits: Sequence[RegressionFit]) -> list[RegressionFit]:
+    return sorted(fits, key=_aic)
+
+
+def _aic(fit: RegressionFit) -> float:
+    return fit.diagnostics()["value"].dropna().get("aic", np.inf)
 
 
 def _titled(fits: Sequence[RegressionFit]) -> dict[str, RegressionFit]:
