@@ -49,7 +49,10 @@ class Points:
         reach = reach.clip(_SMALLEST_REACH * _PIXELS_A_POINT, widest)
         rows -= np.arange(height, dtype=np.int32)[:, None]
         columns -= np.arange(width, dtype=np.int32)
-        nearest[rows * rows + columns * columns > (reach * reach)[nearest]] = -1
+        gaps, _ = ndimage.label(rows * rows + columns * columns > (reach * reach)[nearest])
+        is_sea = np.bincount(gaps.ravel()) > 4 * widest**2  # smaller gaps would only be specks
+        is_sea[gaps[:: height - 1, :: width - 1]], is_sea[0] = True, False
+        nearest[is_sea[gaps]] = -1
         return nearest, (corner[0], corner[0] + width * pixel, corner[1], corner[1] + height * pixel)
 
 

@@ -84,7 +84,8 @@ def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) ->
     if len(base) < 2 or gain.empty:
         return
     likely = "" if decline is None else f"for {(decline[end] > _LIKELY).sum():,} the chance is over {_LIKELY:.0%}"
-    found.headlines.append(Headline(f"{(gain < 0).sum():,}", f"of {len(gain):,} areas decline", likely))
+    if declining := (gain < 0).sum():
+        found.headlines.append(Headline(f"{declining:,}", f"of {len(gain):,} areas decline", likely))
     parents = pd.Series(dtype=float)
     if rows.parent is not None and 1 < len(rows.parents) <= len(base) / 2:
         starts = base[gain.index].groupby(rows.parent).sum()

@@ -11,9 +11,9 @@ function fanChart({ counts, launch = Infinity, line = [], bands = [], others = [
   const [years, central] = [lines.flat().map(([year]) => year), valuesOf(lines)];
   if (!central.length) return "";
   const all = [...central, ...valuesOf(bands.flatMap(({ lower, upper }) => [lower, upper]))];
-  // A very wide band runs off the top. The axis spans a fifth of the level at least, so that a small change looks small.
+  // A very wide band runs off the top. The axis spans about half of the level at least, so that a small change looks small.
   let [least, most] = [Math.min(...all), Math.min(Math.max(...all), 3 * Math.max(...central, 1))];
-  const room = Math.max(0.04 * (most - least), (Math.max(0.2 * most, 4) - (most - least)) / 2);
+  const room = Math.max(0.04 * (most - least), (Math.max(0.45 * most, 4) - (most - least)) / 2);
   [least, most] = [least < most / 3 ? 0 : Math.max(0, least - room), most + room];
   const levels = ticks(least, most, 6);
   const labels = axisLabels(levels);
