@@ -10,13 +10,16 @@ import pandas as pd
 
 from ..areas.panel import Panel, having, located, space_of, titled
 from ..common.ids import aligned
-from ..common.messages import InputError, note, quietly
+from ..common.messages import InputError, listing, note, quietly
 from ..common.parallel import run_all
 from ..common.text_table import TextTable
 from ..weights.distance import nearest
 from ..weights.matrix import Weights, weights_for
 from ..weights.spec import parse
-from .diagnostics import moran
+from .autocorrelation.overall import moran
+
+MOST_ISLANDS = 0.05
+"""The share of the areas that a matrix may leave without neighbours and still be named the best."""
 
 _NEIGHBORS = (*range(1, 16), 20, 25, 30)
 _BAND_REACH = (4, 8, 16, 32)
@@ -32,6 +35,9 @@ def rank_weights(
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
     """Candidate weights, highest Moran's I first, with their numbers of links and islands.
+
+    Moran's I judges a matrix on the areas that it links, so one that leaves out the remote ones can score high. Those
+    that leave over 5% of the areas as islands therefore come after all the others.
 
     `values` is the last period's growth by default. The 40 default `candidates` are nearest neighbours (1 to
     15, 20, 25 and 30), queen and rook to order 3, Delaunay, four distance bands, inverse distance and its
@@ -64,8 +70,14 @@ def rank_weights(
     if not rows:
         raise InputError("There are no weights to rank. Name some candidates, such as knn:4 and queen.")
     table = pd.DataFrame(rows).sort_values("moran_i", ascending=False, kind="stable").set_index("weights")
+    table = table.sort_values("islands", key=lambda islands: islands > MOST_ISLANDS * len(sample), kind="stable")
     table.insert(0, "rank", range(1, len(table) + 1))
-    if islands := table["islands"].iloc[0]:
+    if (islands := table["islands"].iloc[0]) > MOST_ISLANDS * len(sample):
+        note(
+            f"Every candidate leaves over {MOST_ISLANDS:.0%} of the areas without neighbours ({table.index[0]}: "
+            f"{islands:,} of {len(sample):,}), so none can be called the best. Add one without islands, such as knn:7."
+        )
+    elif islands:
         note(f"The first in the ranking, {table.index[0]}, leaves {islands:,} of the areas without neighbours.")
     return table
 
@@ -94,6 +106,9 @@ def ranking_text(ranking: pd.DataFrame, panel: Panel, top: int = 10) -> TextTabl
     ]
     title = titled(panel, f"weights ranked by Moran's I of growth {panel.years[-2]}-{panel.years[-1]}")
     notes = [f"The first {top} of {len(ranking)} candidates."] if len(ranking) > top else []
+    areas = (ranking["links"] / ranking["mean_neighbors"]).round()
+    if len(crowded := ranking.index[ranking["islands"] > MOST_ISLANDS * areas]):
+        notes.append(f"Ranked last, as over {MOST_ISLANDS:.0%} of the areas are islands: {listing(crowded, 4)}.")
     return TextTable(title, ["", "Moran's I", "z", "Mean neighbours", "Islands"], [rows], notes)
 
 

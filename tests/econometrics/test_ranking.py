@@ -6,9 +6,22 @@ import spatiodemog as sd
 def test_forty_candidates_in_order(michigan):
     ranking = sd.rank_weights(michigan)
     assert ranking["rank"].tolist() == list(range(1, 41))
-    assert ranking["moran_i"].is_monotonic_decreasing
+    crowded = ranking["islands"] > 0.05 * len(michigan)
+    assert crowded.is_monotonic_increasing
+    assert ranking.groupby(crowded)["moran_i"].is_monotonic_decreasing.tolist() == [True, True]
     for spec, row in ranking.iterrows():
         assert row["moran_i"] == sd.moran(michigan.growth(), sd.Weights.build(michigan, spec))["moran_i"]
+
+
+def test_a_matrix_full_of_islands_is_never_the_best(michigan, run):
+    ranking = sd.rank_weights(michigan, ["band:12km", "knn:7"])
+    assert ranking.index.tolist() == ["knn:7", "band:12km"]
+    assert ranking["moran_i"].idxmax() == "band:12km"
+    with pytest.warns(sd.InputWarning, match="none can be called the best"):
+        sd.rank_weights(michigan, ["band:12km"])
+    printed = run("weights", "michigan", "--candidates", "band:12km,knn:7", "--no-plots").out
+    assert "1. knn:7" in printed
+    assert "islands: band:12km." in " ".join(printed.split())
 
 
 def test_candidates_that_do_not_fit_are_left_out_aloud(panel_of, squares):
