@@ -63,16 +63,16 @@ class Weights:
     def build(cls, areas: Panel | gpd.GeoSeries | gpd.GeoDataFrame, spec: str = "knn:7") -> Weights:
         """Build weights from their text form. A GeoSeries or GeoDataFrame must be indexed by id.
 
-        ======================  ======================================================================
-        ``knn:7``               the 7 nearest centroids; ties go to the lower id
-        ``queen``, ``rook``     a shared point, or a shared stretch of border; points use Voronoi cells
-        ``queen:2``             up to two steps away; ``queen:2:only`` is the second ring alone
-        ``queen:5m``            the same, counting a gap of up to 5 m as touching; also ``rook:2:5m``
-        ``band:20km``           within a distance (m, km or mi); ``band`` is the least without islands
-        ``idw:20km:2``          inverse distance within a band, to a power (1 by default)
-        ``kernel:12:bisquare``  a kernel (triangular by default) over 12 neighbours, or over a distance
-        ``delaunay``            the edges of the Delaunay triangles of the centroids
-        ======================  ======================================================================
+        | form | neighbours |
+        |---|---|
+        | `knn:7` | the 7 nearest centroids; ties go to the lower id |
+        | `queen`, `rook` | a shared point, or a shared stretch of border; points use Voronoi cells |
+        | `queen:2` | up to two steps away; `queen:2:only` is the second ring alone |
+        | `queen:5m` | the same, counting a gap of up to 5 m as touching; also `rook:2:5m` |
+        | `band:20km` | within a distance (m, km or mi); `band` is the least without islands |
+        | `idw:20km:2` | inverse distance within a band, to a power (1 by default) |
+        | `kernel:12:bisquare` | a kernel (triangular by default) over 12 neighbours, or over a distance |
+        | `delaunay` | the edges of the Delaunay triangles of the centroids |
         """
         rule = parse(spec)
         if isinstance(areas, Panel):
@@ -196,9 +196,6 @@ class Weights:
         rows, ones = self.row_standardized, np.ones(len(self))
         out, into = rows @ ones, ones @ rows
         return float(out.sum()), float(rows.data @ rows.data + _mutual(rows)), float((out + into) @ (out + into))
-
-    _rows = property(lambda self: self.row_standardized)
-    _sums = property(lambda self: self.moment_sums)
 
 
 def _name_islands(weights: Weights, panel: Panel | None) -> None:
