@@ -29,7 +29,7 @@ def visit(browser):
         page, address = context.new_page(), file.resolve().as_uri()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url != address and faults.append(request.url))
+        page.on("request", lambda request: request.url.startswith((address, "blob:")) or faults.append(request.url))
         page.goto(address)
         return page
 
@@ -52,3 +52,17 @@ def odd_panel(odd_name):
     panel = sd.read_panel(frame.rename(columns={"young2010": odd_name}))
     panel.label = f"Simulated {odd_name}"
     return panel
+
+
+@pytest.fixture
+def explore(visit, tmp_path):
+    """Save an explorer and open it, once it has all its answers."""
+
+    def open_explorer(explorer):
+        explorer.save(tmp_path / "explorer.html")
+        page = visit(tmp_path / "explorer.html")
+        page.wait_for_function("() => window.explorer?.shown")
+        page.evaluate("() => explorer.answers.work()")
+        return page
+
+    return open_explorer

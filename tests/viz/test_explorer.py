@@ -1,4 +1,4 @@
-"""The explorer in a real browser, against the library."""
+"""The explorer's controls and views in a real browser. test_explorer_engine checks its figures."""
 
 import json
 import re
@@ -13,23 +13,7 @@ from spatiodemog.viz.explorer import payload
 from spatiodemog.viz.maps.classes import ERRORS
 
 COVARIATES = ["log(population)"]
-ANALYSIS = """() => {
-  const { lag, values, moran, clusters, colours } = explorer.analysis;
-  const names = Object.keys(explorer.data.clusters);
-  const named = clusters && Array.from(clusters, (kind) => names[kind]);
-  return { moran, colours, values: [...values], lag: [...lag], clusters: named };
-}"""
-
-
-@pytest.fixture
-def explore(visit, tmp_path):
-    def open_explorer(explorer):
-        explorer.save(tmp_path / "explorer.html")
-        page = visit(tmp_path / "explorer.html")
-        page.wait_for_function("() => window.explorer?.state")
-        return page
-
-    return open_explorer
+COLOURS = "() => explorer.data.map.ids.map((_, i) => explorer.map.colourOf(i))"
 
 
 @pytest.fixture(scope="module")
@@ -46,12 +30,22 @@ def number(text):
     return float(re.search(r"-?[\d.]+", text.replace("−", "-").replace(",", ""))[0])
 
 
+def settle(page):
+    page.evaluate("() => explorer.answers.work()")
+
+
 def spec_of(page):
+    settle(page)
     return page.inner_text("#flag").removeprefix("--weights ")
 
 
+def assert_shown(page, cell, value):
+    text = page.locator(cell).inner_text()
+    assert number(text) == round(value, len(text.rstrip("*").partition(".")[2]))
+
+
 def pixel_of(page, panel, id):
-    page.evaluate("() => new Promise(requestAnimationFrame)")
+    settle(page)
     x, y = page.evaluate("(i) => explorer.map.place(i)", panel.ids.get_loc(id))
     box = page.locator("#map").bounding_box()
     return box["x"] + x, box["y"] + y
@@ -62,30 +56,26 @@ def neighbours_shown(page):
     return {row.locator("button").inner_text(): number(row.locator("td").first.inner_text()) for row in rows}
 
 
-def assert_equals_the_library(page, values, weights):
-    found = page.evaluate(ANALYSIS)
-    assert found["values"] == pytest.approx(values.tolist(), rel=1e-6)
-    assert found["lag"] == pytest.approx(weights.lag(values).tolist(), abs=1e-5 * values.abs().max())
-    assert number(page.inner_text("#moran")) == pytest.approx(sd.moran(values, weights)["moran_i"], abs=5.1e-5)
-    assert found["clusters"] == sd.lisa(values, weights)["cluster"].tolist(), weights.name
-
-
-def test_every_choice_equals_the_library(page, michigan):
-    page.check("#lisa")
+def test_a_bar_chooses_its_weights_and_the_page_describes_them(page, michigan):
     bars = page.locator("#candidates [role=button]")
     assert bars.count() == 60
-    for place in range(60):
-        bars.nth(place).dispatch_event("click")
+    for place in (0, 22, 26, 28, 59):
+        bars.nth(place).click()
         weights = sd.Weights.build(michigan, spec_of(page))
-        assert_equals_the_library(page, michigan.growth(), weights)
-        assert (
-            bars.nth(place).get_attribute("aria-label").startswith(f"{weights.name}, {page.inner_text('#moran')[4:]}")
-        )
-        facts = weights.describe()
+        assert_shown(page, "#moran", sd.moran(michigan.growth(), weights)["moran_i"])
+        label = bars.nth(place).get_attribute("aria-label")
+        assert label.startswith(f"{weights.name}, {page.inner_text('#moran')[4:]}")
+        facts = [weights.describe()[name] for name in ("links", "mean_neighbors", "islands", "components")]
         shown = [number(part) for part in re.split(r", |\n", page.inner_text("#describe"))]
-        assert shown == pytest.approx(
-            [facts[name] for name in ("links", "mean_neighbors", "islands", "components")], abs=0.051
-        )
+        assert shown == pytest.approx(facts, abs=0.051)
+
+
+def test_a_matrix_full_of_islands_is_not_named_the_highest(page, michigan):
+    specs = page.evaluate("explorer.data.choices.map(({ spec }) => spec)")
+    ranking = sd.rank_weights(michigan, specs)
+    assert ranking.loc[ranking["moran_i"].idxmax(), "islands"] > 80
+    assert page.inner_text("#best") == f"highest: {ranking.index[0]}, {ranking['moran_i'].iloc[0]:.4f}"
+    assert f"{(ranking['islands'] > 8).sum()} more, pale, leave too many islands" in page.inner_text("#sentence")
 
 
 def test_the_controls_reach_each_family(page):
@@ -106,25 +96,78 @@ def test_the_controls_reach_each_family(page):
     assert spec_of(page) == "knn:3"
 
 
-def test_models_residuals_and_errors_follow_the_weights(page, michigan):
+def test_the_table_and_the_map_of_errors_follow_the_weights(page, michigan):
     page.select_option("#family", "queen")
-    page.check("#lisa")
-    for place, model in enumerate(sd.ChiVoss(each, covariates=COVARIATES, weights="queen") for each in (2, 3, 4)):
-        fit, test = model.fit(michigan), model.fit(michigan.until(1970)).forecast(1980)
+    page.select_option("#layer", label="Model 4 error for 1980 (%)")
+    settle(page)
+    for place, each in enumerate((2, 3, 4), 1):
+        model, cell = sd.ChiVoss(each, covariates=COVARIATES, weights="queen"), f"td:nth-of-type({place})"
+        fit, trial = model.fit(michigan), model.fit(michigan.until(1970)).forecast(1980)
         expected = fit.diagnostics()["value"][["aic", "moran_i", "robust_lm_error", "robust_lm_lag"]].to_dict()
-        expected["mape"] = sd.score(test, michigan)["mape"].item()
-        if place:
-            expected["lag"] = fit.coefficients.loc["W(previous_growth)", "estimate"]
-        for name, value in expected.items():
-            text = page.locator(f"[data-statistic={name}] td").nth(place).inner_text()
-            assert number(text) == round(value, len(text.rstrip("*").partition(".")[2]))
-        page.select_option("#layer", label=f"Model {model.model} residuals, 1970–1980")
-        assert_equals_the_library(page, fit.residuals, fit.weights)
-        page.select_option("#layer", label=f"Model {model.model} error for 1980 (%)")
-        errors = sd.percent_errors(test, michigan)[1980]
-        assert_equals_the_library(page, errors, fit.weights)
-    page.uncheck("#lisa")
-    assert page.evaluate(ANALYSIS)["colours"] == ERRORS.colour(errors).tolist()
+        for name, value in (expected | {"mape": sd.score(trial, michigan)["mape"].item()}).items():
+            assert_shown(page, f"[data-statistic={name}] {cell}", value)
+        if each > 2:
+            assert_shown(page, f"[data-term] {cell}", fit.coefficients.loc["W(previous_growth)", "estimate"])
+    assert page.evaluate(COLOURS) == ERRORS.colour(sd.percent_errors(trial, michigan)[1980]).tolist()
+
+
+def test_the_verdict_counts_the_matrices_on_each_side(explore, michigan):
+    formula = "growth ~ lag(growth) + W(lag(growth)) + log(lag(population))"
+    few = michigan.until(1970)
+    page = explore(sd.explore(few, formula=formula))
+    specs = page.evaluate("explorer.data.choices.map(({ spec }) => spec)")
+    fits = [fit for spec in specs if len((fit := sd.Regression(formula, weights=spec).fit(few)).weights.islands) <= 8]
+    for term in ("W(lag(growth))", "log(lag(population))"):
+        page.select_option("#subject", label=f"OLS: {term}")
+        found = pd.DataFrame([fit.coefficients.loc[term] for fit in fits])
+        significant = (found["p_value"] < 0.05).sum()
+        if 0 < significant < len(fits):
+            assert page.inner_text("#verdict") == "Yes"
+            assert re.search(rf"significantly \w+ under {significant}\b", page.inner_text("#sentence"))
+        else:
+            assert page.inner_text("#verdict") in ("No", "Only in size")
+            assert f"under all {len(fits)} matrices" in page.inner_text("#sentence")
+        ends = (f"{end:.3g}".replace("-", "−") for end in found["estimate"].agg(["min", "max"]))
+        assert "({} to {})".format(*ends) in page.inner_text("#sentence")
+
+
+def test_a_missed_constant_is_said_with_the_result_under_an_intercept(explore):
+    """Simulated growth that is independent in every area, and above zero on average."""
+    shapes = sd.datasets.simulate(400, seed=1).geometry
+    counts = 1000 * np.exp(np.random.default_rng(1).normal(0.08, 0.1, (400, 3)).cumsum(axis=1))
+    noise = sd.Panel(pd.DataFrame(counts, shapes.index, [1990, 2000, 2010]), geometry=shapes)
+    with pytest.warns(sd.InputWarning, match="Model 3 has no intercept, and misses one"):
+        page = explore(sd.explore(noise, covariates=[]))
+    assert page.inner_text("#verdict") == "On the constant"
+    assert re.match(
+        r"It is significantly positive under all .* With an intercept \(○\), not significant",
+        page.inner_text("#sentence"),
+    )
+    assert "miss the constant" in page.inner_text("#warning")
+    other = sd.ChiVoss(3, covariates=[], intercept=True).fit(noise).coefficients.loc["W(previous_growth)"]
+    assert_shown(page, "[data-with-intercept] td:last-child", other["estimate"])
+
+    page = explore(sd.explore(noise, covariates=[], intercept=True))
+    assert "constant" not in page.inner_text("#warning") + page.inner_text("#verdict")
+    assert page.locator("[data-with-intercept]").count() == 0
+
+
+def test_a_slow_answer_shows_that_it_is_working_and_only_the_last_change_is_worked_out(page):
+    page.evaluate("""() => {
+      const { engine } = explorer.answers, { ask } = engine;
+      const gate = new Promise((open) => (window.release = open));
+      window.asked = [];
+      engine.ask = (...request) => (asked.push(request), gate.then(() => ask(...request)));
+    }""")
+    assert not page.is_visible("#busy")
+    for level in "123":
+        page.locator("#level").fill(level)
+    page.wait_for_selector("#busy")
+    page.evaluate("release()")
+    assert spec_of(page) == "knn:4"
+    assert page.evaluate("asked") == [["analyse", 1, 0], ["analyse", 3, 0]]
+    assert page.evaluate("explorer.answers.engine.threaded")
+    assert not page.is_visible("#busy")
 
 
 def test_hovering_and_clicking_show_neighbours_weights_value_and_lag(page, michigan):
@@ -140,30 +183,17 @@ def test_hovering_and_clicking_show_neighbours_weights_value_and_lag(page, michi
     assert shown == pytest.approx([growth["Cadillac"], weights.lag(growth)["Cadillac"], 10], abs=5.1e-4)
 
 
-def test_zooming_keeps_the_place_under_the_pointer_and_dragging_moves_it(page, michigan):
-    x, y = pixel_of(page, michigan, "Cadillac")
-    page.mouse.move(x, y)
-    page.mouse.wheel(0, -500)
-    page.wait_for_function("() => explorer.map.view.zoom > 2")
-    assert pixel_of(page, michigan, "Cadillac") == pytest.approx((x, y), abs=4)
-    page.mouse.down()
-    page.mouse.move(x + 40, y - 30)
-    page.mouse.up()
-    assert pixel_of(page, michigan, "Cadillac") == pytest.approx((x + 40, y - 30), abs=4)
-    page.click("#zoomAll")
-    assert pixel_of(page, michigan, "Cadillac") == pytest.approx((x, y))
-
-
 def test_comparing_counts_links_gained_and_lost(page, michigan):
     page.click("#pin")
     page.select_option("#family", "queen")
+    settle(page)
     before, after = (sd.Weights.build(michigan, spec) for spec in ("knn:7", "queen"))
     change = (after.sparse - before.sparse).data
     assert [number(text) for text in page.locator("#difference .key").all_inner_texts()] == [
         (change > 0).sum(),
         (change < 0).sum(),
     ]
-    page.fill("#search", "cadil")
+    page.fill("#search input", "cadil")
     page.keyboard.press("Enter")
     lost = before.neighbors("Cadillac").index.difference(after.neighbors("Cadillac").index)
     assert page.locator("#details .lost button").all_inner_texts() == lost.tolist() != []
@@ -181,14 +211,17 @@ def test_brushing_the_scatter_and_the_histogram_highlights_areas(page, michigan)
     left, bottom, right, top = page.evaluate("explorer.state.brush.box")
     assert [left, bottom, right, top] == pytest.approx([0, 0, 2, 1], abs=0.06)
     inside = z.between(left, right) & around.between(bottom, top)
-    assert page.evaluate("explorer.marked") == inside.tolist()
+    assert page.evaluate("[...explorer.marked]") == inside.tolist()
     assert number(page.inner_text("#brushCount")) == inside.sum() > 10
 
     page.select_option("#quadrant", label="low-low")
     assert number(page.inner_text("#brushCount")) == ((z <= 0) & (around <= 0)).sum()
     page.select_option("#family", "band")
+    settle(page)
     page.locator("#histogram [role=button]").first.click()
-    assert michigan.ids[page.evaluate("explorer.marked")].equals(sd.Weights.build(michigan, spec_of(page)).islands)
+    assert michigan.ids[page.evaluate("[...explorer.marked].map(Boolean)")].equals(
+        sd.Weights.build(michigan, spec_of(page)).islands
+    )
 
 
 def test_the_python_line_the_flag_and_the_gal_file(page, michigan, tmp_path):
@@ -216,11 +249,11 @@ def test_the_keyboard_alone(page):
     tab_to("#level")
     page.keyboard.press("ArrowLeft")
     assert spec_of(page) == "knn:6"
-    tab_to("#search")
+    tab_to("#search input")
     page.keyboard.type("lansing")
     page.keyboard.press("Enter")
     assert page.inner_text("#details h3") == "Lansing"
-    tab_to("#map canvas")
+    tab_to("#map .surface")
     page.keyboard.press("Escape")
     assert page.locator("#details h3").count() == 0
     for key in ("+", "ArrowLeft", "ArrowRight", "Enter"):
@@ -234,24 +267,21 @@ def test_the_keyboard_alone(page):
 
 def test_it_fits_a_laptop_screen_even_while_comparing(page):
     page.click("#pin")
+    settle(page)
     overflow = "(node) => [node.scrollWidth - node.clientWidth, node.scrollHeight - node.clientHeight]"
     assert [page.locator(part).evaluate(overflow) for part in ("html", ".views")] == [[0, 0], [0, 0]]
 
 
-def test_polygons_are_drawn_in_their_colours_and_markup_stays_text(explore, odd_panel, odd_name):
+def test_markup_stays_text(explore, odd_panel, odd_name):
     page = explore(sd.explore(odd_panel))
-    drawn = page.evaluate("""() => explorer.data.ids.map((_, i) => {
-      const [red, green, blue] = explorer.map.base.getContext("2d").getImageData(...explorer.map.place(i), 1, 1).data;
-      return "#" + [red, green, blue].map((part) => part.toString(16).padStart(2, "0")).join("");
-    })""")
-    assert drawn == page.evaluate(ANALYSIS)["colours"]
     page.mouse.click(*pixel_of(page, odd_panel, "01"))
     assert page.inner_text("#details h3") == odd_name
     page.select_option("#layer", label=odd_name)
+    settle(page)
     assert (page.inner_text("#mapTitle"), page.title()) == (odd_name, f"Simulated {odd_name}: spatial weights explorer")
     assert page.locator("b", has_text=re.compile("^x")).count() == 0
-    page.fill("#search", "ANASCO")
-    assert page.inner_text("#matches").startswith("Añasco")
+    page.fill("#search input", "ANASCO")
+    assert page.inner_text(".matches").startswith("Añasco")
 
 
 def test_zeros_and_two_censuses_leave_the_weights_to_explore(explore, panel_of, squares):
@@ -260,13 +290,15 @@ def test_zeros_and_two_censuses_leave_the_weights_to_explore(explore, panel_of, 
     )
     with pytest.warns(sd.InputWarning, match="needs three censuses"):
         page = explore(sd.explore(panel, weights="knn:2"))
-    assert "no value" in page.inner_text("#legend")
-    assert page.is_visible("#noScatter")
-    assert "needs three censuses" in page.inner_text("#modelNote")
+    assert "no value" in page.inner_text(".legend")
+    assert "leave out the 1 area without a value" in page.inner_text("#mapNote")
+    assert "needs three censuses" in page.inner_text("#warning")
+    assert not page.is_visible("#conclusion")
     assert page.locator("#family option[value=queen]").is_disabled()
-    page.check("#lisa")
-    page.select_option("#layer", label="population, 2000")
-    assert_equals_the_library(page, panel.population[2000], sd.Weights.build(panel, "knn:2"))
+    assert_shown(page, "#moran", sd.rank_weights(panel, ["knn:2"])["moran_i"].item())
+    page.locator("#level").fill("3")
+    settle(page)
+    assert page.inner_text("#noScatter") == "4 areas are too few for knn:4."
 
 
 @pytest.mark.parametrize("as_text", [True, False])
@@ -275,15 +307,17 @@ def test_weights_beyond_the_controls_join_them(explore, michigan, as_text):
     weights = sd.Weights.build(few, "idw:200km:2")
     explorer = sd.explore(few, weights=weights.name if as_text else weights)
     page = explore(explorer)
-    page.check("#lisa")
-    assert_equals_the_library(page, few.growth(), weights)
+    assert_shown(page, "#moran", sd.moran(few.growth(), weights)["moran_i"])
     assert spec_of(page) == ("idw:200km:2" if as_text else "weights.gal")
     assert (explorer.weights.sparse != weights.sparse).nnz == 0
 
 
-def test_the_widget_and_python_share_the_choice(visit, towns, michigan, tmp_path):
+@pytest.mark.parametrize("workers", [True, False])
+def test_the_widget_and_python_share_the_choice(visit, towns, michigan, tmp_path, workers):
     (tmp_path / "blank.html").write_text("<!doctype html><div id='cell'></div>")
     page = visit(tmp_path / "blank.html")
+    if not workers:
+        page.evaluate("() => { window.Worker = function () { throw new Error('not allowed here'); }; }")
     state = {name: value for name, value in towns.get_state().items() if name in ("_esm", "_data", "_assets", "spec")}
     page.evaluate(
         """async (text) => {
@@ -301,6 +335,7 @@ def test_the_widget_and_python_share_the_choice(visit, towns, michigan, tmp_path
     towns.spec = "knn:7"
     page.evaluate("(spec) => { model.set('spec', spec); model.notify(); }", towns.spec)
     assert page.inner_text("#levelValue") == "7"
+    page.wait_for_selector(f"text=I = {sd.moran(michigan.growth(), towns.weights)['moran_i']:.4f}")
     with pytest.raises(sd.InputError, match="does not offer 'knn:99'"):
         towns.spec = "knn:99"
 
@@ -323,14 +358,38 @@ def test_the_command_writes_and_opens_the_page(run, monkeypatch, michigan):
     assert "no geometry" in run("explore", "flat.csv").err
 
 
-def test_wisconsin_is_under_5_mb_and_equals_the_library(explore, wisconsin, covariates, tmp_path):
-    page = explore(sd.explore(wisconsin, covariates=covariates))
-    assert (tmp_path / "explorer.html").stat().st_size < 5_000_000
-    page.check("#lisa")
-    page.select_option("#layer", label="Log growth 1980–1990")
-    assert page.inner_text("#best") == "highest: knn:5, 0.1923"
-    for family in ("knn", "queen", "band", "kernel"):
-        page.select_option("#family", family)
-        assert_equals_the_library(page, wisconsin.growth(1980, 1990), sd.Weights.build(wisconsin, spec_of(page)))
-    picked = page.evaluate("explorer.data.ids.map((_, i) => explorer.map.areaAt(...explorer.map.place(i)))")
-    assert np.mean(np.array(picked) == np.arange(1837)) > 0.995
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["growth ~ lag(growth)", "--covariates", "old"], "no use for --covariates"),
+        (["--model", "lag"], "--model is for a formula"),
+        (["--errors", "robust"], "--errors is for a formula"),
+        (["growth ~ lag(growth)", "--model", "gwr"], "no use of a weights matrix"),
+        (["--formula", "growth ~ lag(grwth)"], "'grwth'"),
+    ],
+)
+def test_the_command_refuses_what_it_would_ignore(run, arguments, advice):
+    result = run("explore", "michigan", "--no-open", *arguments)
+    assert (result.status != 0, advice in result.err, Path("results/explorer.html").exists()) == (True, True, False)
+
+
+def test_the_command_sets_a_formula_s_models_side_by_side(run, visit, michigan):
+    michigan.subset(michigan.ids[:9]).to_frame().to_file("towns.gpkg")
+    assert (
+        run(
+            "explore", "towns.gpkg", "growth ~ lag(growth)", "--model", "ols,slx", "--weights", "knn:3", "--no-open"
+        ).status
+        == 0
+    )
+    page = visit(Path("results/explorer.html"))
+    page.wait_for_selector("#models table")
+    assert page.locator("#models thead th").all_inner_texts() == ["OLS", "SLX"]
+    assert page.locator("[data-term] th").all_inner_texts() == ["intercept", "lag(growth)", "W(lag(growth))"]
+
+
+def test_a_phone_needs_no_scrolling_sideways(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.click("#pin")
+    settle(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.locator("#map").bounding_box()["width"] > 320

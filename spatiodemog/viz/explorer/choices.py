@@ -1,95 +1,141 @@
-"""The weights that the explorer's controls can reach, and their links in a compact form.
+"""The weights that the explorer's controls can reach, and the little that the page needs to build them.
 
-Within a family each matrix holds the one before it. So a family stores each link once, with the level at which
-it joins, and a choice is a family and a level.
+Within a family each matrix holds the one before it, so a choice is a family and a level. The page finds the nearest
+areas and those in a band from the centres, and walks the higher orders of contiguity from the first.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from ...areas.panel import Panel, located
-from ...common.messages import InputError
+from ...areas.space import Space
+from ...common.messages import InputError, quietly
 from ...econometrics.ranking import kilometres
-from ...weights.distance import KERNELS, nearest
-from ...weights.links import binary
-from ...weights.matrix import Weights
+from ...weights.contiguity import touching
+from ...weights.distance import KERNELS, TIE, nearest
+from ...weights.links import MAX_DENSE_AREAS
+from ...weights.matrix import Weights, weights_for
 
 GIVEN = "given"
 
+_CONTIGUITY = ("queen", "rook")
 _NEIGHBORS = (*range(1, 21), 25, 30)
 _KERNEL_NEIGHBORS = (5, 10, 15, 20, 30)
 _BAND_STEPS = 12
-_MOST_LINKS = 1_000_000
+_MOST_LINKS = 6_000_000
+_MOST_WALKS = 200_000_000
+_FEW = {"knn": (2, 4, 7, 10, 15), "queen": (1, 2), "rook": (1,), "band": (3, 6), "kernel": (5, 10), GIVEN: (1,)}
 
 
 @dataclass(frozen=True)
 class Choice:
+    """`shape` is a kernel's. `reach` is a band's width, as a straight line between centres."""
+
+    spec: str
     family: str
     level: int
     label: str
-    weights: Weights
     shape: str = ""
+    reach: float = 0.0
 
 
 def choices_for(panel: Panel, start: Weights) -> list[Choice]:
-    """Every choice that links some areas and fits in a page. `start` is added if no control reaches it."""
+    """Every choice that links some areas and that a browser can hold. `start` is added if no control reaches it."""
     others, space = len(panel) - 1, located(panel, "the explorer")
-    wanted = [("knn", k, str(k), f"knn:{k}", "") for k in _NEIGHBORS if k <= others]
-    for kind in ("queen", "rook"):
-        wanted += [(kind, order, str(order), kind if order == 1 else f"{kind}:{order}", "") for order in (1, 2, 3)]
-    if space.has_units:
-        # From where half the areas have a neighbour, to where half have 32.
-        low, high = np.median(nearest(space, min(32, others))[1][:, [0, -1]], axis=0)
-        lengths = dict.fromkeys(kilometres(step) for step in np.linspace(low, high, _BAND_STEPS))
-        wanted += [("band", level, f"{km} km", f"band:{km}km", "") for level, km in enumerate(lengths, 1)]
+    found = [Choice(f"knn:{k}", "knn", k, str(k)) for k in _NEIGHBORS if k <= others]
+    found += [choice for family in _CONTIGUITY for choice in _orders(space, family)]
+    found += _bands(space) if space.has_units else []
     for shape in KERNELS:
         ending = "" if shape == KERNELS[0] else f":{shape}"
-        wanted += [("kernel", k, str(k), f"kernel:{k}{ending}", shape) for k in _KERNEL_NEIGHBORS if k < others]
-
-    found = []
-    for family, level, label, spec, shape in wanted:
-        try:
-            weights = Weights.build(panel, spec)
-        except InputError:
-            continue  # it links nothing, so there is nothing to show; the page greys out an empty family
-        if weights.cardinalities.sum() <= _MOST_LINKS:
-            found.append(Choice(family, level, label, weights, shape))
-    if not any(choice.weights.name == start.name for choice in found):
+        found += [Choice(f"kernel:{k}{ending}", "kernel", k, str(k), shape) for k in _KERNEL_NEIGHBORS if k < others]
+    if not any(choice.spec == start.name for choice in found):
         if start.cardinalities.sum() > _MOST_LINKS:
             raise InputError(f"The explorer shows up to {_MOST_LINKS:,} links, and {start.name} has more. Use fewer.")
-        found.append(Choice(GIVEN, 1, start.name, start))
+        found.append(Choice(start.name, GIVEN, 1, start.name))
     return found
 
 
-def family_links(panel: Panel, choices: list[Choice]) -> dict[str, dict[str, Any]]:
-    """For each family: sparse rows of neighbours in id order, the level of each link, and values if any."""
-    families = {}
-    for family in dict.fromkeys(choice.family for choice in choices):
-        members = [choice for choice in choices if choice.family == family]
-        if family == "kernel":
-            families[family] = _kernel_links(panel, max(choice.level for choice in members) + 1)
-            continue
-        levels = np.array([choice.level for choice in members])
-        held_by = sum((binary(choice.weights.sparse) for choice in members), sparse.csr_array((len(panel),) * 2))
-        held_by.sort_indices()
-        families[family] = _rows(held_by.indptr, held_by.indices, levels[len(levels) - held_by.data.astype(int)])
-        if family == GIVEN:
-            families[family]["values"] = members[0].weights.sparse.data
-    return families
+def few_of(choices: Iterable[Choice], start: str) -> list[Choice]:
+    """A dozen choices that span the families, and the one to start with."""
+    return [
+        each
+        for each in choices
+        if each.spec == start or (each.level in _FEW[each.family] and each.shape in ("", KERNELS[0]))
+    ]
 
 
-def _kernel_links(panel: Panel, reach: int) -> dict[str, Any]:
-    """The nearest areas with their rank and distance, from which the page works out any kernel."""
-    others, lengths = nearest(located(panel, "the explorer"), reach)
-    rank = others.argsort(axis=1)
-    links = _rows(np.arange(len(others) + 1) * reach, np.take_along_axis(others, rank, 1), rank + 1)
-    return links | {"distances": np.take_along_axis(lengths, rank, 1).astype(np.float32)}
+def ground(panel: Panel, choices: list[Choice], given: str | Weights, samples: Iterable[np.ndarray]) -> dict[str, Any]:
+    """The centres, and the links that the page cannot find from them.
+
+    Among some of the areas, the page drops the others' links. That is not enough for Voronoi cells, which grow into
+    the room that is left, nor for every text form. For the `samples`, flags by area, it is told what else changes.
+    """
+    space, links = located(panel, "the explorer"), {}
+    parts = {np.packbits(keep).tobytes(): keep for keep in samples if 1 < keep.sum() < len(keep)}.values()
+    for family in {*_CONTIGUITY, GIVEN} & {choice.family for choice in choices}:
+        rule = given if family == GIVEN else family
+        rebuilt = isinstance(rule, str) and (family == GIVEN or space.is_points)
+        with quietly():
+            matrix = weights_for(panel, rule).sparse
+            changes = [_relinked(matrix, panel, rule, keep) for keep in parts if rebuilt]
+        steps = max(choice.level for choice in choices if choice.family == family)
+        links[family] = _rows(matrix) | {"steps": steps, "samples": [each for each in changes if each]}
+    return {
+        "centres": space.centres,
+        "globe": space.on_globe,
+        "nearest": 1 + max(choice.level for choice in choices if choice.family in ("knn", "kernel")),
+        "bands": [[choice.level, choice.reach] for choice in choices if choice.family == "band"],
+        "links": dict(sorted(links.items())),
+    }
 
 
-def _rows(starts: np.ndarray, others: np.ndarray, levels: np.ndarray) -> dict[str, Any]:
-    return {"starts": starts.astype(np.uint32), "others": others.astype(np.uint16), "levels": levels.astype(np.uint8)}
+def _orders(space: Space, family: str) -> list[Choice]:
+    try:
+        first = touching(space, family == "rook", None)
+    except InputError:  # so many points share a spot that their links would not fit
+        return []
+    found, walks = [], np.ones(first.shape[0])
+    for order in (1, 2, 3):
+        walks = first @ walks
+        if 0 < walks.sum() <= (_MOST_LINKS if order == 1 else _MOST_WALKS):
+            found.append(Choice(family if order == 1 else f"{family}:{order}", family, order, str(order)))
+    return found
+
+
+def _bands(space: Space) -> list[Choice]:
+    """From where half the areas have a neighbour, to where half have 32."""
+    n, tree = len(space.centres), KDTree(space.centres)
+    low, high = np.median(nearest(space, min(32, n - 1))[1][:, [0, -1]], axis=0)
+    lengths = [km for km in dict.fromkeys(map(kilometres, np.linspace(low, high, _BAND_STEPS))) if float(km)]
+    reaches = [space.straight_distance(1000 * float(km)) + TIE for km in lengths]
+    counts = tree.count_neighbors(tree, reaches) - n if reaches else []
+    most = min(_MOST_LINKS, n * n / 2 if n > MAX_DENSE_AREAS else n * (n - 1) - (n > 10))  # as `Weights.build` allows
+    return [
+        Choice(f"band:{km}km", "band", level, f"{km} km", reach=reach)
+        for level, (km, reach, count) in enumerate(zip(lengths, reaches, counts, strict=True), 1)
+        if 0 < count <= most
+    ]
+
+
+def _relinked(matrix: sparse.csr_array, panel: Panel, rule: str | Weights, keep: np.ndarray) -> dict[str, Any] | None:
+    """The rows that differ when the weights are built among the areas to `keep`."""
+    members = np.flatnonzero(keep)
+    try:
+        among = weights_for(panel, rule, panel.subset(panel.ids[members])).sparse
+    except InputError:
+        return None
+    changed = np.unique((among != matrix[members][:, members]).nonzero()[0])
+    rows = _rows(among[changed])
+    return rows | {"others": members[rows["others"]], "areas": members[changed], "absent": np.flatnonzero(~keep)}
+
+
+def _rows(matrix: sparse.csr_array) -> dict[str, Any]:
+    rows = {"starts": matrix.indptr.astype(np.uint32), "others": matrix.indices.astype(np.uint32)}
+    return rows if (matrix.data == 1).all() else rows | {"values": matrix.data}

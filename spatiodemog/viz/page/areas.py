@@ -21,11 +21,11 @@ def map_data(panel: Panel) -> dict[str, Any]:
         "ids": panel.ids.tolist(),
         "names": (panel.ids if names is None else names.mask(names == "", names.index.to_series())).tolist(),
         "parents": None if panel.parent is None else panel.parent.tolist(),
-        "shapes": _on_grid(panel),
+        "shapes": shapes_data(panel),
     }
 
 
-def _on_grid(panel: Panel) -> dict[str, Any]:
+def shapes_data(panel: Panel) -> dict[str, Any]:
     """Areas, outlines and an anchor point per area, on a square grid of whole numbers with y downwards."""
     areas, outlines = flat_layers(panel)
     points = located(panel, "a map").is_points

@@ -1,103 +1,11 @@
-// The Moran scatter, the histogram of neighbour counts, and Moran's I across all choices.
+// The histogram of neighbour counts, and the charts that have one mark for each choice of weights.
 
 const GREY = "#9aa5b1";
 const ACCENT = "#1d5fa8";
+const AXIS = 36;
 
-class Scatter {
-  /** `onBrush` gets a box of standard scores, or null. */
-  constructor(canvas, { onBrush, onHover, onPick }) {
-    this.canvas = canvas;
-    let press = null;
-    const dragged = (event) => Math.hypot(event.offsetX - press[0], event.offsetY - press[1]) > 3;
-    canvas.addEventListener("pointerdown", (event) => {
-      press = this.scene?.z ? [event.offsetX, event.offsetY] : null;
-      canvas.setPointerCapture(event.pointerId);
-    });
-    canvas.addEventListener("pointermove", (event) => {
-      if (!press) return onHover(this.areaAt(event.offsetX, event.offsetY));
-      if (!dragged(event)) return;
-      const xs = [press[0], event.offsetX].map(linear(this.across, this.xRange)).sort((a, b) => a - b);
-      const ys = [press[1], event.offsetY].map(linear(this.up, this.yRange)).sort((a, b) => a - b);
-      onBrush([xs[0], ys[0], xs[1], ys[1]]);
-    });
-    canvas.addEventListener("pointerup", (event) => {
-      if (press && !dragged(event)) {
-        const area = this.areaAt(event.offsetX, event.offsetY);
-        if (area === null) onBrush(null);
-        else onPick(area);
-      }
-      press = null;
-    });
-    canvas.addEventListener("pointerleave", () => onHover(null));
-  }
-
-  /** The pixel of a pair of standard scores. */
-  place(own, around) {
-    return [linear(this.xRange, this.across)(own), linear(this.yRange, this.up)(around)];
-  }
-
-  areaAt(x, y) {
-    if (!this.scene?.z) return null;
-    let [best, least] = [null, 6];
-    for (const i of this.scene.linked) {
-      const [dotX, dotY] = this.place(this.scene.z[i], this.scene.zLag[i]);
-      const distance = Math.hypot(dotX - x, dotY - y);
-      if (distance < least) [best, least] = [i, distance];
-    }
-    return best;
-  }
-
-  draw(scene = this.scene) {
-    this.scene = scene;
-    const pen = context(this.canvas);
-    const { z, zLag, linked, moran, marked, box, focus, palette } = scene;
-    if (!z) return;
-    this.across = [42, this.canvas.clientWidth - 6];
-    this.up = [this.canvas.clientHeight - 32, 4];
-    this.xRange = extent(z, 0.05);
-    this.yRange = extent(linked.map((i) => zLag[i]), 0.05);
-    const [x, y] = [linear(this.xRange, this.across), linear(this.yRange, this.up)];
-    const line = (colour, width, x0, y0, x1, y1) => {
-      Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-      pen.beginPath();
-      pen.moveTo(x(x0), y(y0));
-      pen.lineTo(x(x1), y(y1));
-      pen.stroke();
-    };
-    Object.assign(pen, { font: "11px system-ui, sans-serif", fillStyle: "#52606d", textBaseline: "middle", textAlign: "center" });
-    for (const tick of ticks(...this.xRange, 6)) pen.fillText(brief(tick), x(tick), this.up[0] + 9);
-    pen.fillText("Own value (standard scores)", (this.across[0] + this.across[1]) / 2, this.up[0] + 24);
-    pen.save();
-    pen.rotate(-Math.PI / 2);
-    pen.fillText("Neighbours' mean", -(this.up[0] + this.up[1]) / 2, 7);
-    pen.restore();
-    pen.textAlign = "right";
-    for (const tick of ticks(...this.yRange, 5)) pen.fillText(brief(tick), this.across[0] - 3, y(tick));
-    pen.rect(this.across[0], this.up[1], this.across[1] - this.across[0], this.up[0] - this.up[1]);
-    pen.clip();
-    line(GREY, 1, this.xRange[0], 0, this.xRange[1], 0);
-    line(GREY, 1, 0, this.yRange[0], 0, this.yRange[1]);
-    const size = Math.max(2.6, Math.min(6, 70 / Math.sqrt(z.length)));
-    for (const i of linked) {
-      pen.fillStyle = !marked || marked[i] ? palette[quadrant(z[i], zLag[i])] : "#dde1e5";
-      pen.beginPath();
-      pen.arc(x(z[i]), y(zLag[i]), size / 2, 0, 2 * Math.PI);
-      pen.fill();
-    }
-    line(INK, 1.5, this.xRange[0], moran * this.xRange[0], this.xRange[1], moran * this.xRange[1]);
-    if (box) pen.strokeRect(x(box[0]), y(box[3]), x(box[2]) - x(box[0]), y(box[1]) - y(box[3]));
-    if (focus !== null && linked.includes(focus)) {
-      pen.beginPath();
-      pen.arc(x(z[focus]), y(zLag[focus]), 5, 0, 2 * Math.PI);
-      pen.fillStyle = "#ffe14d";
-      pen.fill();
-      pen.stroke();
-    }
-  }
-}
-
-/** A bar that answers to clicks and keys. Only the `current` one is a tab stop; arrows move along. */
-function bar(x, width, top, bottom, [from, to], colour, label, current, action) {
+/** A column of a chart that answers to clicks and keys. Only the `current` one is a tab stop; arrows move along. */
+function column(x, width, height, { label, current, action, shade = "transparent" }, ...marks) {
   const onkeydown = (event) => {
     const step = { ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling" }[event.key];
     if (step) event.currentTarget[step]?.focus();
@@ -105,68 +13,81 @@ function bar(x, width, top, bottom, [from, to], colour, label, current, action) 
     else return;
     event.preventDefault();
   };
-  return svg(
-    "g",
-    { role: "button", tabindex: current ? 0 : -1, "aria-label": label, onclick: action, onkeydown },
-    svg("title", {}, label),
-    svg("rect", { x, width, y: top, height: Math.max(0, bottom - top), fill: "transparent" }),
-    svg("rect", { x: x + width * 0.1, width: width * 0.8, y: Math.min(from, to), height: Math.abs(to - from), fill: colour }),
-  );
+  const attributes = { role: "button", tabindex: current ? 0 : -1, "aria-label": label, onclick: action, onkeydown };
+  return svg("g", attributes, svg("title", {}, label), svg("rect", { x, width, y: 0, height: Math.max(0, height), fill: shade }), marks);
 }
 
-/** Replace a chart's contents with an axis, bars and labels, and keep the keyboard's place among the bars. */
-function drawBars(chart, range, y, bars, labels) {
+const bar = (x, width, from, to, attributes) => svg("rect", { x: x + width * 0.1, width: width * 0.8, y: Math.min(from, to), height: Math.abs(to - from), ...attributes });
+
+/** Replace a chart's contents with an axis, columns and labels, and keep the keyboard's place among the columns. */
+function drawColumns(chart, range, y, columns, labels, ...more) {
   const focused = [...chart.querySelectorAll("[role=button]")].indexOf(chart.getRootNode().activeElement);
-  const axis = ticks(...range, 4).flatMap((tick) => [
-    svg("line", { x1: 36, x2: chart.clientWidth, y1: y(tick), y2: y(tick), stroke: "#e4e7eb" }),
-    svg("text", { x: 32, y: y(tick) + 4, "text-anchor": "end" }, brief(tick)),
+  const axis = ticks(...range, chart.clientHeight > 90 ? 5 : 3).flatMap((tick) => [
+    svg("line", { x1: AXIS, x2: chart.clientWidth, y1: y(tick), y2: y(tick), stroke: "#e4e7eb" }),
+    svg("text", { x: AXIS - 4, y: y(tick) + 4, "text-anchor": "end" }, Math.abs(tick) >= 1e4 ? `${brief(tick / 1000)}k` : brief(tick)),
   ]);
   const texts = labels.map(([x, text]) => svg("text", { x, y: chart.clientHeight - 3, "text-anchor": "middle" }, text));
-  chart.replaceChildren(...axis, svg("g", {}, bars), ...texts);
-  bars[focused]?.focus();
+  chart.replaceChildren(...axis, ...more, svg("g", {}, columns), ...texts);
+  columns[focused]?.focus();
 }
 
-function drawHistogram(chart, weights, chosen, onChoose) {
-  const counts = Array.from({ length: weights.n }, (_, i) => countOf(weights, i));
-  const most = Math.max(...counts);
+function drawHistogram(chart, { weights, present }, chosen, onChoose) {
   // Islands always have the first bar to themselves.
-  const step = Math.ceil(most / 32);
-  const heights = new Array(Math.max(9, Math.ceil(most / step) + 2)).fill(0);
-  for (const count of counts) heights[Math.ceil(count / step)]++;
+  const step = Math.ceil(weights.most / 24);
+  const heights = new Array(Math.max(9, Math.ceil(weights.most / step) + 2)).fill(0);
+  for (let i = 0; i < weights.n; i++) heights[Math.ceil(countOf(weights, i) / step)] += present[i];
   const range = [0, Math.max(4, ...heights)];
-  const [bottom, width] = [chart.clientHeight - 18, Math.max(0, chart.clientWidth - 40) / heights.length];
-  const y = linear(range, [bottom, 8]);
-  const first = heights.findIndex(Boolean);
-  const bars = heights.flatMap((height, bin) => {
+  const [bottom, width] = [chart.clientHeight - 16, Math.max(0, chart.clientWidth - AXIS - 4) / heights.length];
+  const [y, first] = [linear(range, [bottom, 6]), heights.findIndex(Boolean)];
+  const columns = heights.flatMap((height, bin) => {
     if (!height) return [];
-    const [low, high] = bin ? [(bin - 1) * step + 1, bin * step] : [0, 0];
+    const [low, high, x] = [bin && (bin - 1) * step + 1, bin * step, AXIS + 2 + bin * width];
     const label = `${plural(height, "area")} with ${low === high ? "" : `${low} to `}${plural(high, "neighbour")}`;
-    const colour = chosen?.[0] === low ? INK : bin ? ACCENT : LINK_COLOURS.lost;
-    return bar(38 + bin * width, width, 8, bottom, [bottom, Math.min(y(height), bottom - 2)], colour, label, bin === first, () => onChoose([low, high]));
+    const mark = bar(x, width, bottom, Math.min(y(height), bottom - 2), { fill: chosen?.[0] === low ? INK : bin ? ACCENT : LINK_COLOURS.lost });
+    return column(x, width, bottom, { label, current: bin === first, action: () => onChoose([low, high]) }, mark);
   });
-  const labels = ticks(0, heights.length - 1, 8).map((bin) => [38 + (bin + 0.5) * width, String(bin * step)]);
-  drawBars(chart, range, y, bars, labels);
+  const labels = ticks(0, heights.length - 1, 7).map((bin) => [AXIS + 2 + (bin + 0.5) * width, String(bin * step)]);
+  drawColumns(chart, range, y, columns, labels);
 }
 
-const candidateText = ({ spec, describe: { islands } }, moran) => `${spec}, ${fixed(moran, 4)}${islands ? ` (${plural(islands, "island")})` : ""}`;
-
-/** One bar per choice, grouped by family. `marks` are the current and the compared choice. */
-function drawCandidates(chart, choices, morans, marks, onChoose) {
+/**
+ * One column for each choice, grouped by family. `chosen` are the current and the compared choice.
+ * `draw(place, x, width, y)` gives a column's label and marks, and `more(y)` what lies behind them.
+ */
+function drawChoices(chart, choices, range, chosen, onChoose, draw, more = () => []) {
   const families = [...new Set(choices.map(({ family }) => family))];
-  const gap = 2;
-  const width = Math.max(0, chart.clientWidth - 50) / (choices.length + gap * (families.length - 1));
-  const left = (place) => 38 + (place + gap * families.indexOf(choices[place].family)) * width;
-  const range = extent(morans, 0.03);
-  const bottom = chart.clientHeight - 18;
+  const gap = choices.length > 30 ? 1.5 : 0.6;
+  const width = Math.max(0, chart.clientWidth - AXIS - 12) / (choices.length + gap * (families.length - 1));
+  const left = (place) => AXIS + 2 + (place + gap * families.indexOf(choices[place].family)) * width;
+  const bottom = chart.clientHeight - 16;
   const y = linear(range, [bottom, 6]);
-  const bars = choices.map((choice, place) => {
-    const colour = [ACCENT, LINK_COLOURS.lost][marks.indexOf(place)] ?? GREY;
-    const label = candidateText(choice, morans[place]);
-    return bar(left(place), width, 6, bottom, [y(0), y(morans[place] || 0)], colour, label, place === marks[0], () => onChoose(place));
+  const columns = choices.map((_, place) => {
+    const [label, ...marks] = draw(place, left(place), width, y);
+    const shade = ["#ffe14d99", "#e6610033"][chosen.indexOf(place)];
+    return column(left(place), width, bottom, { label, shade, current: place === chosen[0], action: () => onChoose(place) }, ...marks);
   });
-  const labels = families.map((name) => {
-    const inFamily = ({ family }) => family === name;
-    return [(left(choices.findIndex(inFamily)) + left(choices.findLastIndex(inFamily)) + width) / 2, name];
+  const spans = families.map((name) => [left(choices.findIndex(({ family }) => family === name)), left(choices.findLastIndex(({ family }) => family === name)) + width]);
+  // Where there is no room for both, queen and rook share a label.
+  const queen = families.indexOf("queen");
+  if (families[queen + 1] === "rook" && queen >= 0 && spans[queen + 1][0] - spans[queen][0] < 34) {
+    spans.splice(queen, 2, [spans[queen][0], spans[queen + 1][1]]);
+    families.splice(queen, 2, spans[queen][1] - spans[queen][0] > 48 ? "queen rook" : "contig.");
+  }
+  drawColumns(chart, range, y, columns, spans.map(([from, to], place) => [(from + to) / 2, families[place]]), ...more(y));
+}
+
+const islandText = ({ islands }) => (islands ? ` (${plural(islands, "island")})` : "");
+
+/** Moran's I under each choice. Returns the words for the highest of those that are not `crowded` with islands. */
+function drawMorans(chart, choices, morans, crowded, chosen, onChoose) {
+  const textOf = (place) => `${choices[place].spec}, ${morans[place] ? fixed(morans[place].value, 4) + islandText(morans[place]) : "working"}`;
+  const range = extent(morans.map((found) => found?.value), 0.03);
+  drawChoices(chart, choices, range, chosen, onChoose, (place, x, width, y) => {
+    const fill = [ACCENT, LINK_COLOURS.lost][chosen.indexOf(place)] ?? "#7b8794";
+    return [textOf(place), bar(x, width, y(0), y(morans[place]?.value || 0), { fill, opacity: crowded(morans[place]) ? 0.3 : 1 })];
   });
-  drawBars(chart, range, y, bars, labels);
+  if (morans.includes(null)) return `working: ${morans.filter(Boolean).length} of ${morans.length}`;
+  const fair = [...morans.keys()].filter((place) => Number.isFinite(morans[place].value) && !crowded(morans[place]));
+  const best = fair.reduce((best, place) => (morans[place].value > morans[best].value ? place : best), fair[0]);
+  return best === undefined ? "" : `highest: ${textOf(best)}`;
 }

@@ -12,6 +12,9 @@ function classOf(value, { edges, mirrored, colours }) {
   return place;
 }
 
+/** The red, green and blue of #rrggbb. */
+const channelsOf = (colour) => [1, 3, 5].map((place) => parseInt(colour.slice(place, place + 2), 16));
+
 const swatch = (colour, text) => html("span", { class: "key" }, html("i", { style: `background: ${colour}` }), text);
 
 /** The parts of a legend. `counts` are the areas of each class, and last those without a value. */

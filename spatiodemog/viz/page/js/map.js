@@ -10,7 +10,8 @@ class AreaMap {
   constructor(element, { names, parents, shapes }, { onHover = () => {}, onPick = () => {}, describe = null, wheel = false } = {}) {
     Object.assign(this, { names, onHover, onPick, describe, size: shapes.size, anchors: shapes.anchors, spacing: shapes.spacing });
     this.raster = new Raster(shapes, parents);
-    this.outlines = Raster.polygons(shapes.outlines, (shapes.outlines.owner.at(-1) ?? -1) + 1);
+    const outlines = Raster.polygons(shapes.outlines, (shapes.outlines.owner.at(-1) ?? -1) + 1);
+    this.outlines = outlines.shapes.map((_, i) => AreaMap.#path(outlines, i));
     this.points = !shapes.areas;
     this.aspect = (this.size[0] || 1) / (this.size[1] || 1);
     this.view = { zoom: 1, x: this.size[0] / 2, y: this.size[1] / 2 };
@@ -88,7 +89,7 @@ class AreaMap {
 
   /** Of a point's disc, in pixels: wide enough to meet the points round it, until they are far apart. */
   get radius() {
-    return clamp(1.4 * this.spacing * this.scale, clamp(70 / Math.sqrt(this.names.length), 1.2, 6), this.outlines.shapes.length ? 7 : 11);
+    return clamp(1.4 * this.spacing * this.scale, clamp(70 / Math.sqrt(this.names.length), 1.2, 6), this.outlines.length ? 7 : 11);
   }
 
   /** Where an area's anchor is, in pixels from the map's corner. */
@@ -169,6 +170,7 @@ class AreaMap {
     this.drawn = view;
     this.sheets.style.transform = "";
     this.#paint();
+    if (this.points && this.outlines.length) this.#drawGround();
     this.#drawLines();
     this.#drawFocus();
     this.cost = performance.now() - start;
@@ -185,8 +187,8 @@ class AreaMap {
   }
 
   #build(element) {
-    [this.base, this.lines, this.focus] = [html("canvas"), html("canvas"), html("canvas")];
-    this.sheets = html("div", { class: "sheets" }, this.points ? [this.lines, this.base] : [this.base, this.lines], this.focus);
+    [this.ground, this.base, this.lines, this.focus] = [0, 1, 2, 3].map(() => html("canvas"));
+    this.sheets = html("div", { class: "sheets" }, this.ground, this.base, this.lines, this.focus);
     const label = "Map. Arrows move, plus and minus zoom, Enter picks the area in the middle.";
     this.surface = html("div", { class: "surface", tabindex: 0, role: "application", "aria-label": label }, this.sheets);
     this.tip = html("div", { class: "tip", hidden: "" });
@@ -218,10 +220,9 @@ class AreaMap {
     const own = clamp((across - 2) / 36, 0, 0.3);
     const parent = Math.max(own, clamp(parentAcross / 60, 0, 0.85));
     const depths = this.points ? [0, own, across < 8 ? parent * 0.5 : own, Math.max(own * 1.6, 0.15)] : [0, own, parent, 0.85];
-    const channels = (colour) => [1, 3, 5].map((place) => parseInt(colour.slice(place, place + 2), 16));
-    const ink = channels(INK);
+    const ink = channelsOf(INK);
     const shades = [255, 36].flatMap((opacity) =>
-      this.palette.flatMap((colour) => depths.flatMap((depth) => [...channels(colour).map((part, k) => part + depth * (ink[k] - part)), opacity])),
+      this.palette.flatMap((colour) => depths.flatMap((depth) => [...channelsOf(colour).map((part, k) => part + depth * (ink[k] - part)), opacity])),
     );
     this.raster.paint(new Uint32Array(this.image.data.buffer), this.classes, new Uint32Array(Uint8ClampedArray.from(shades).buffer));
     this.base.getContext("2d").putImageData(this.image, 0, 0);
@@ -236,12 +237,18 @@ class AreaMap {
     return [pen, 1 / scale];
   }
 
+  /** Outlines that came with points lie under them, as their ground. */
+  #drawGround() {
+    const [pen, pixel] = this.#pen(this.ground);
+    Object.assign(pen, { fillStyle: "#f3f4f5", strokeStyle: "#c3c8ce", lineWidth: 0.8 * pixel });
+    for (const path of this.outlines) pen.fill(path, "evenodd");
+    for (const path of this.outlines) pen.stroke(path);
+  }
+
   #drawLines() {
     const [pen, pixel] = this.#pen(this.lines);
-    this.outlinePaths ??= this.outlines.shapes.map((_, i) => AreaMap.#path(this.outlines, i));
-    Object.assign(pen, { fillStyle: "#f3f4f5", strokeStyle: this.points ? "#c3c8ce" : INK, lineWidth: 0.8 * pixel });
-    if (this.points) for (const path of this.outlinePaths) pen.fill(path, "evenodd");
-    for (const path of this.outlinePaths) pen.stroke(path);
+    Object.assign(pen, { strokeStyle: INK, lineWidth: 0.8 * pixel });
+    if (!this.points) for (const path of this.outlines) pen.stroke(path);
     this.sketches.lines?.(pen, pixel);
   }
 

@@ -1,11 +1,10 @@
-// Spatial lags, Moran's I and LISA. Each follows its twin in diagnostics.py, and the tests compare the two.
+// Moran's I and LISA. Each follows its twin in econometrics/autocorrelation, and the tests compare the two.
 
 const PERMUTATIONS = 999;
-const ALPHA = 0.05;
 const TIE = 1e-9;
 const [HIGH_HIGH, LOW_HIGH, LOW_LOW, HIGH_LOW, NOT_SIGNIFICANT, ISLAND] = [0, 1, 2, 3, 4, 5];
 
-/** Standard scores; null if a value is missing or all are the same. */
+/** Standard scores; null if there are under four values, or all are the same. */
 function standardise(values) {
   let [sum, squares, low, high] = [0, 0, Infinity, -Infinity];
   for (const value of values) {
@@ -13,7 +12,7 @@ function standardise(values) {
     low = Math.min(low, value);
     high = Math.max(high, value);
   }
-  if (!(high - low > 1e-12 * Math.max(-low, high))) return null;
+  if (values.length < 4 || !(high - low > 1e-12 * Math.max(-low, high))) return null;
   const z = new Float64Array(values);
   for (let i = 0; i < z.length; i++) squares += (z[i] -= sum / z.length) ** 2;
   const spread = Math.sqrt(squares / z.length);
@@ -21,27 +20,7 @@ function standardise(values) {
   return z;
 }
 
-/** The neighbours' weighted mean; an island has its own value. */
-function spatialLag({ n, starts, others, values }, data) {
-  const lag = new Float64Array(n);
-  for (let i = 0; i < n; i++) {
-    let sum = starts[i] === starts[i + 1] ? data[i] : 0;
-    for (let link = starts[i]; link < starts[i + 1]; link++) sum += values[link] * data[others[link]];
-    lag[i] = sum;
-  }
-  return lag;
-}
-
-function moranI(weights, z) {
-  const lag = spatialLag(weights, z);
-  let [sum, linked] = [0, 0];
-  for (let i = 0; i < weights.n; i++) {
-    if (!countOf(weights, i)) continue;
-    sum += z[i] * lag[i];
-    linked++;
-  }
-  return sum / linked;
-}
+const moranI = (weights, z) => dot(z, times(weights, z)) / (weights.n - weights.islands);
 
 const quadrant = (own, around) => (around > 0 ? (own > 0 ? HIGH_HIGH : LOW_HIGH) : own > 0 ? HIGH_LOW : LOW_LOW);
 
@@ -65,7 +44,7 @@ function twister() {
 /** The first `width` places of each of numpy's permutations of the n − 1 other areas. */
 function drawPermutations(n, width) {
   const random = twister();
-  const order = new Uint16Array(n - 1);
+  const order = new Uint32Array(n - 1);
   return Array.from({ length: PERMUTATIONS }, () => {
     for (let i = 0; i < order.length; i++) order[i] = i;
     for (let i = order.length - 1; i > 0; i--) {
@@ -81,35 +60,46 @@ function drawPermutations(n, width) {
   });
 }
 
-/** Each area's LISA cluster. An area's draws stop once neither tail can stay below alpha. */
-function clusters({ n, starts, values }, z, lag, draws) {
+/**
+ * Each area's LISA cluster. An area's draws stop once neither tail can stay below alpha.
+ *
+ * A drawn number d stands for area d until the area under test passes it, and for area d + 1 before. So the drawn
+ * values, and with them the sums that equal weights need, change at few places from one area to the next.
+ */
+function clusters({ n, starts, values, most, even }, z, lag, draws) {
   const enough = Math.ceil(ALPHA * (PERMUTATIONS + 1) - 1);
   const found = new Uint8Array(n).fill(ISLAND);
-  // The other areas' values, which a draw indexes. One entry changes from each area to the next.
-  const rest = z.slice(1);
+  const drawn = new Float64Array(PERMUTATIONS * most);
+  const sums = new Float64Array(even ? drawn.length : 0);
+  // For each area, a chain of the places in `drawn` that hold its number.
+  const [firstUse, nextUse] = [new Int32Array(n).fill(-1), new Int32Array(drawn.length)];
+  for (let turn = 0, use = 0; turn < PERMUTATIONS; turn++) {
+    for (let place = 0, sum = 0; place < most; place++, use++) {
+      const number = draws[turn][place];
+      sum += drawn[use] = z[number + 1];
+      if (even) sums[place * PERMUTATIONS + turn] = sum;
+      nextUse[use] = firstUse[number];
+      firstUse[number] = use;
+    }
+  }
   for (let i = 0; i < n; i++) {
-    if (i) rest[i - 1] = z[i - 1];
     const from = starts[i];
     const count = starts[i + 1] - from;
-    if (!count) continue;
     let above = 0;
     let below = 0;
-    for (let turn = 0; turn < PERMUTATIONS && (above < enough || below < enough); turn++) {
-      const drawn = draws[turn];
+    for (let turn = 0; count && turn < PERMUTATIONS && (above < enough || below < enough); turn++) {
       let excess = -lag[i];
-      for (let place = 0; place < count; place++) excess += values[from + place] * rest[drawn[place]];
-      if (excess >= -TIE) above++;
-      if (excess <= TIE) below++;
+      if (even) excess += sums[(count - 1) * PERMUTATIONS + turn] * values[from];
+      else for (let place = 0; place < count; place++) excess += values[from + place] * drawn[turn * most + place];
+      above += +(excess >= -TIE);
+      below += +(excess <= TIE);
     }
-    found[i] = Math.min(above, below) < enough ? quadrant(z[i], lag[i]) : NOT_SIGNIFICANT;
+    if (count) found[i] = Math.min(above, below) < enough ? quadrant(z[i], lag[i]) : NOT_SIGNIFICANT;
+    for (let use = firstUse[i]; use >= 0; use = nextUse[use]) {
+      const change = z[i] - drawn[use];
+      drawn[use] = z[i];
+      if (even) for (let at = (use % most) * PERMUTATIONS + Math.floor(use / most); at < sums.length; at += PERMUTATIONS) sums[at] += change;
+    }
   }
   return found;
-}
-
-/** A value's class, as in viz/classes.py: on a mirrored scale an edge belongs to the class further from zero. */
-function classOf(value, { edges, mirrored }) {
-  const rounded = mirrored ? Math.round(value * 1e9) / 1e9 : value;
-  let place = 0;
-  for (const edge of edges) if (rounded > edge || (rounded === edge && !(mirrored && value < 0))) place++;
-  return place;
 }

@@ -1,0 +1,90 @@
+// Whether the conclusion depends on W: one figure of one model under every choice, and a sentence that sums them up.
+
+const SIGNIFICANT = 0.05;
+const SIDE_COLOURS = { 1: "#b2182b", 0: "#7b8794", "-1": "#2166ac" };
+const INTERCEPT_COLOUR = "#00795a";
+
+/** The figures that can be followed. Each has `read(fit)`, and `side(figure)`: 1, −1, or 0 where nothing is shown. */
+function subjectsOf({ models, baseline }) {
+  const side = ({ value, p }) => (p < SIGNIFICANT ? Math.sign(value) : 0);
+  const words = { 1: "significantly positive", 0: "not significant", "-1": "significantly negative" };
+  return models.flatMap(({ title, terms, statistics }, model) => {
+    const subject = (name, rest) => ({ model, title, name, side, words, level: 0, ...rest });
+    const among = (coefficients, name) => coefficients?.find((term) => term.name === name);
+    const found = terms.map((name) =>
+      subject(name, { read: (fit) => among(fit.coefficients, name), withIntercept: (fit) => among(fit.withIntercept, name) }),
+    );
+    if (statistics.includes("moran_i")) found.push(subject("Residual Moran's I", { read: (fit) => fit.statistics?.moran_i }));
+    if (statistics.includes("mape") && baseline !== null) {
+      const against = { 1: "worse than Model 1's", 0: "equal to Model 1's", "-1": "better than Model 1's" };
+      found.push(subject("Out-of-sample MAPE", { read: (fit) => fit.statistics?.mape, side: ({ value }) => Math.sign(value - baseline), words: against, level: baseline }));
+    }
+    return found;
+  });
+}
+
+/** The sides that some figures fall on, and that in words. */
+function tally(figures, { side, words }) {
+  const counts = [1, -1, 0].map((each) => [each, figures.filter((figure) => side(figure) === each).length]).filter(([, count]) => count);
+  const sides = counts.map(([each]) => each);
+  const values = figures.map(({ value }) => value);
+  const [low, high] = [Math.min(...values), Math.max(...values)].map((value) => minus(String(Number(value.toPrecision(3)))));
+  const parts = counts.sort((a, b) => b[1] - a[1]).map(([each, count], place) => `${words[each]} under ${count}${place ? "" : ` of ${figures.length} matrices`}`);
+  const text = sides.length > 1 ? parts.join(", ") : `${words[sides[0]]} under ${figures.length > 1 ? `all ${figures.length} matrices` : "the one matrix"}`;
+  return { sides, spread: Math.max(...values.map(Math.abs)) / Math.min(...values.map(Math.abs)), text: `${text} (${low === high ? low : `${low} to ${high}`})` };
+}
+
+/** What the fits so far say of a subject. Matrices that are `crowded` with islands have no say. */
+function verdictOn(subject, allFits, crowded) {
+  const fits = allFits.map((found) => found?.[subject.model]).filter((fit) => fit && Number.isFinite(subject.read(fit)?.value));
+  const fair = fits.filter((fit) => !crowded(fit));
+  if (!fair.length) return null;
+  const own = tally(fair.map(subject.read), subject);
+  const others = fair.some(({ missed }) => missed) ? fair.map((fit) => subject.withIntercept?.(fit)).filter(Boolean) : [];
+  const other = others.length ? tally(others, subject) : null;
+  const { sides, spread } = other ?? own;
+  const kind = other && sides.join() !== own.sides.join() ? "constant" : sides.length > 1 ? "depends" : sides[0] && spread > 2 ? "size" : "holds";
+  return { kind, varies: sides.length > 1, own, other, leftOut: fits.length - fair.length };
+}
+
+const VERDICTS = { holds: "No", size: "Only in size", depends: "Yes", constant: "On the constant" };
+
+/** Fill the heading's answer, the sentence and the chart. */
+function showConclusion(ui, { choices }, subjects, subject, fits, crowded, chosen, onChoose) {
+  const [verdict, done] = [verdictOn(subject, fits, crowded), !fits.includes(null)];
+  ui.verdict.className = done ? (verdict?.kind ?? "") : "";
+  ui.verdict.textContent = done ? (VERDICTS[verdict?.kind] ?? "Cannot tell") : `working: ${fits.filter(Boolean).length} of ${fits.length}`;
+  const unsteady = subjects.filter((each) => done && each.model === subject.model && each !== subject && verdictOn(each, fits, crowded)?.varies);
+  ui.sentence.replaceChildren(
+    verdict ? `${done ? "It is" : "So far it is"} ${verdict.own.text}. ` : done ? "It cannot be computed under any matrix. " : "",
+    verdict?.other ? html("span", { class: "intercept" }, `With an intercept (○), ${verdict.other.text}. `) : "",
+    html(
+      "span",
+      { class: "quiet" },
+      verdict?.leftOut ? `${whole(verdict.leftOut)} more, pale, ${verdict.leftOut > 1 ? "leave" : "leaves"} too many islands. ` : "",
+      unsteady.length ? `Changing with W: ${unsteady.slice(0, 4).map(({ name }) => name).join(", ")}${unsteady.length > 4 ? ", …" : "."}` : "",
+    ),
+  );
+
+  const fitOf = (place) => fits[place]?.[subject.model];
+  const figuresOf = (place) => (fitOf(place) ? [subject.read(fitOf(place)), verdict?.other && subject.withIntercept(fitOf(place))] : []);
+  const ends = choices.flatMap((_, place) => figuresOf(place).flatMap((figure) => (figure ? [-2, 2].map((reach) => figure.value + reach * (figure.error || 0)) : [])));
+  const range = extent(ends.map((end) => end - subject.level), 0.05).map((end) => end + subject.level);
+  const draw = (place, left, width, y) => {
+    const [[own, other], x, r] = [figuresOf(place), left + width / 2, clamp(width * 0.36, 1.5, 3.5)];
+    if (!Number.isFinite(own?.value)) return [`${choices[place].spec}, ${fits[place] ? "no figure" : "working"}`];
+    const mark = ({ value, error }, stroke, fill, opacity) => [
+      error ? svg("line", { x1: x, x2: x, y1: y(value - 2 * error), y2: y(value + 2 * error), stroke, opacity: 0.55 * opacity }) : "",
+      svg("circle", { cx: x, cy: y(value), r, stroke, fill, opacity }),
+    ];
+    const [colour, opacity] = [SIDE_COLOURS[subject.side(own)], crowded(fitOf(place)) ? 0.3 : 1];
+    const text = ({ value, p }) => brief(value) + (Number.isFinite(p) ? `, ${pText(p)}` : "");
+    return [
+      `${choices[place].spec}, ${text(own)}${other ? `; with an intercept ${text(other)}` : ""}${islandText(fitOf(place))}`,
+      ...(other ? mark(other, subject.side(other) ? INTERCEPT_COLOUR : SIDE_COLOURS[0], "white", opacity) : []),
+      ...mark(own, colour, colour, opacity),
+    ];
+  };
+  const level = (y) => [svg("line", { x1: AXIS, x2: ui.curve.clientWidth, y1: y(subject.level), y2: y(subject.level), stroke: INK })];
+  drawChoices(ui.curve, choices, range, chosen, onChoose, draw, level);
+}

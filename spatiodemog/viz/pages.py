@@ -1,5 +1,0 @@
-"""The former home of `render`."""
-
-from .page.templates import render
-
-__all__ = ["render"]
