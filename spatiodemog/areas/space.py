@@ -27,13 +27,14 @@ class Space:
     """Checked points or polygons, in id order, with the measurements that weights and density need.
 
     A projected layer is measured in its own plane. Longitude and latitude, and projections that stretch
-    the study area by over 5% (Web Mercator), are measured on the globe.
+    the study area by over 5% (Web Mercator), are measured on the globe. A layer without a coordinate system whose
+    numbers could be degrees is refused, unless it is to be taken as `flat_if_unknown`.
     """
 
-    def __init__(self, geometry: gpd.GeoSeries) -> None:
+    def __init__(self, geometry: gpd.GeoSeries, flat_if_unknown: bool = False) -> None:
         self.geometry = checked_shapes(geometry)
         self.is_points = bool(shapely.get_type_id(self.geometry.iloc[0]) == shapely.GeometryType.POINT)
-        self.on_globe = _needs_globe(self.geometry)
+        self.on_globe = _needs_globe(self.geometry, flat_if_unknown)
         self._memo: dict[Hashable, Any] = {}
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
@@ -131,13 +132,15 @@ class Space:
 _SINUSOIDAL = pyproj.Proj(proj="sinu", ellps="WGS84")
 
 
-def _needs_globe(geometry: gpd.GeoSeries) -> bool:
+def _needs_globe(geometry: gpd.GeoSeries, flat_if_unknown: bool) -> bool:
     crs, bounds = geometry.crs, shapely.bounds(geometry.to_numpy())
     beyond_degrees = (np.abs(bounds) > [360, 90.001, 360, 90.001]).any(axis=1)
     if crs is None:
-        if not beyond_degrees.any():
+        if not beyond_degrees.any() and not flat_if_unknown:
             raise InputError(f"The layer has no coordinate system, and its numbers could be degrees. {_GIVE_CRS}")
-        note(f"The layer has no coordinate system. Its numbers are not degrees, so it is flat. {_GIVE_CRS}")
+        flat = "Its numbers are not degrees, so it is flat."
+        doubt = "It is taken as flat, which distorts distances if its numbers are degrees."
+        note(f"The layer has no coordinate system. {flat if beyond_degrees.any() else doubt} {_GIVE_CRS}")
         return False
     if crs.is_geographic:
         _require_degrees(geometry, bounds, beyond_degrees)

@@ -59,3 +59,12 @@ def test_without_a_crs_neighbours_work_but_units_are_not_guessed(squares):
         sd.Weights.build(layer, "band:2km")
     with pytest.raises(sd.InputError, match="density needs one"):
         _ = Space(layer).square_miles
+
+
+def test_small_numbers_without_a_system_are_flat_only_on_request():
+    points = gpd.GeoSeries.from_xy([5, 9], [11, 14], index=["a", "b"])
+    with pytest.raises(sd.InputError, match="could be degrees"):
+        Space(points)
+    with pytest.warns(sd.InputWarning, match="taken as flat"):
+        space = Space(points, flat_if_unknown=True)
+    assert (space.centres.tolist(), space.has_units) == ([[5, 11], [9, 14]], False)
