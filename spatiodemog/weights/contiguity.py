@@ -21,7 +21,11 @@ def touching(space: Space, rook: bool, tolerance: float | None) -> sparse.csr_ar
     if space.is_points:
         if tolerance is not None:
             raise InputError(f"A tolerance is for polygons, and these areas are points. Use {kind}, or a band.")
-        return space.remember(kind, lambda: _between_sites(space, lambda sites: _voronoi(sites, rook)))
+
+        def cells(sites: np.ndarray) -> sparse.csr_array:
+            return space.remember("voronoi", lambda: _voronoi(sites))[kind]
+
+        return space.remember(kind, lambda: _between_sites(space, cells))
     found, added, removed = tolerated_links(space, rook, tolerance)
     if tolerance is None and added:
         note(
@@ -84,21 +88,19 @@ def _triangulate(sites: np.ndarray) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(others)), others, starts), shape=(len(sites), len(sites)))
 
 
-def _voronoi(sites: np.ndarray, rook: bool) -> sparse.csr_array:
-    """Contiguity of Voronoi cells, cut to the bounding box of sites that lie within the unit square."""
+def _voronoi(sites: np.ndarray) -> dict[str, sparse.csr_array]:
+    """Queen and rook contiguity of Voronoi cells, cut to the bounding box of sites that lie within the unit square."""
     n, hair = len(sites), 1e-9
     # Four far corners close every real cell without reaching into the box.
     diagram = Voronoi(np.vstack([sites, [[-9, -9], [-9, 9], [9, -9], [9, 9]]]))
     real = (diagram.ridge_points < n).all(axis=1)
     pairs, ends = diagram.ridge_points[real], np.array(diagram.ridge_vertices)[real]
     box = shapely.box(*(sites.min(axis=0) - hair), *(sites.max(axis=0) + hair))
-    shared = shapely.length(shapely.intersection(shapely.linestrings(diagram.vertices[ends]), box))
+    lines, inside = diagram.vertices[ends], shapely.intersects_xy(box, *diagram.vertices.T)
+    shared, leaving = np.linalg.norm(lines[:, 0] - lines[:, 1], axis=1), ~inside[ends].all(axis=1)
+    shared[leaving] = shapely.length(shapely.intersection(shapely.linestrings(lines[leaving]), box))
     links = both_ways(pairs[shared > hair], n)
-    if rook:
-        return links
     cells, corners = np.repeat(pairs, 2, axis=1).ravel(), np.tile(ends, 2).ravel()
-    inside = shapely.intersects_xy(box, *diagram.vertices[corners].T)
-    meets = sparse.csr_array(
-        (np.ones(inside.sum()), (cells[inside], corners[inside])), shape=(n, len(diagram.vertices))
-    )
-    return binary(links + meets @ meets.T)
+    cells, corners = cells[inside[corners]], corners[inside[corners]]
+    meets = sparse.csr_array((np.ones(len(cells)), (cells, corners)), shape=(n, len(diagram.vertices)))
+    return {"queen": binary(links + meets @ meets.T), "rook": links}

@@ -75,7 +75,7 @@ def test_a_matrix_full_of_islands_is_not_named_the_highest(page, michigan):
     ranking = sd.rank_weights(michigan, specs)
     assert ranking.loc[ranking["moran_i"].idxmax(), "islands"] > 80
     assert page.inner_text("#best") == f"highest: {ranking.index[0]}, {ranking['moran_i'].iloc[0]:.4f}"
-    assert f"{(ranking['islands'] > 8).sum()} more, pale, leave too many islands" in page.inner_text("#sentence")
+    assert f"{(ranking['islands'] > 8).sum()} with too many islands" in page.inner_text("#sentence")
 
 
 def test_the_controls_reach_each_family(page):
@@ -122,7 +122,7 @@ def test_the_verdict_counts_the_matrices_on_each_side(explore, michigan):
         found = pd.DataFrame([fit.coefficients.loc[term] for fit in fits])
         significant = (found["p_value"] < 0.05).sum()
         if 0 < significant < len(fits):
-            assert page.inner_text("#verdict") == "Yes"
+            assert page.inner_text("#verdict") == ("Yes" if 0.1 < significant / len(fits) < 0.9 else "Hardly")
             assert re.search(rf"significantly \w+ under {significant}\b", page.inner_text("#sentence"))
         else:
             assert page.inner_text("#verdict") in ("No", "Only in size")
@@ -140,7 +140,7 @@ def test_a_missed_constant_is_said_with_the_result_under_an_intercept(explore):
         page = explore(sd.explore(noise, covariates=[]))
     assert page.inner_text("#verdict") == "On the constant"
     assert re.match(
-        r"It is significantly positive under all .* With an intercept \(○\), not significant",
+        r"is significantly positive under all .* With an intercept \(○\) it is not significant",
         page.inner_text("#sentence"),
     )
     assert "miss the constant" in page.inner_text("#warning")

@@ -7,10 +7,13 @@ areas and those in a band from the centres, and walks the higher orders of conti
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.spatial import KDTree
 
@@ -71,28 +74,30 @@ def few_of(choices: Iterable[Choice], start: str) -> list[Choice]:
     ]
 
 
-def ground(panel: Panel, choices: list[Choice], given: str | Weights, samples: Iterable[np.ndarray]) -> dict[str, Any]:
+def ground(panel: Panel, choices: list[Choice], given: str | Weights, samples: Iterable[pd.Index]) -> dict[str, Any]:
     """The centres, and the links that the page cannot find from them.
 
     Among some of the areas, the page drops the others' links. That is not enough for Voronoi cells, which grow into
-    the room that is left, nor for every text form. For the `samples`, flags by area, it is told what else changes.
+    the room that is left, nor for every text form. For the `samples` it is told what else changes.
     """
-    space, links = located(panel, "the explorer"), {}
-    parts = {np.packbits(keep).tobytes(): keep for keep in samples if 1 < keep.sum() < len(keep)}.values()
-    for family in {*_CONTIGUITY, GIVEN} & {choice.family for choice in choices}:
-        rule = given if family == GIVEN else family
-        rebuilt = isinstance(rule, str) and (family == GIVEN or space.is_points)
-        with quietly():
-            matrix = weights_for(panel, rule).sparse
-            changes = [_relinked(matrix, panel, rule, keep) for keep in parts if rebuilt]
-        steps = max(choice.level for choice in choices if choice.family == family)
-        links[family] = _rows(matrix) | {"steps": steps, "samples": [each for each in changes if each]}
+    space = located(panel, "the explorer")
+    steps = {choice.family: choice.level for choice in choices if choice.family in (*_CONTIGUITY, GIVEN)}
+    rules = {family: given if family == GIVEN else family for family in steps}
+    rebuilt = [family for family in rules if isinstance(rules[family], str) and (family == GIVEN or space.is_points)]
+    with quietly():
+        matrices = {family: weights_for(panel, rule).sparse for family, rule in rules.items()}
+        links = {family: _rows(matrices[family]) | {"steps": steps[family], "samples": []} for family in rules}
+        parts = {places.tobytes(): places for places in map(panel.ids.get_indexer, samples)}.values()
+        for members, family in product(parts, rebuilt):
+            if len(members) < len(panel):
+                with suppress(InputError):  # too few areas, as the page will say
+                    links[family]["samples"].append(_relinked(matrices[family], panel, rules[family], members))
     return {
         "centres": space.centres,
         "globe": space.on_globe,
         "nearest": 1 + max(choice.level for choice in choices if choice.family in ("knn", "kernel")),
         "bands": [[choice.level, choice.reach] for choice in choices if choice.family == "band"],
-        "links": dict(sorted(links.items())),
+        "links": links,
     }
 
 
@@ -124,16 +129,12 @@ def _bands(space: Space) -> list[Choice]:
     ]
 
 
-def _relinked(matrix: sparse.csr_array, panel: Panel, rule: str | Weights, keep: np.ndarray) -> dict[str, Any] | None:
-    """The rows that differ when the weights are built among the areas to `keep`."""
-    members = np.flatnonzero(keep)
-    try:
-        among = weights_for(panel, rule, panel.subset(panel.ids[members])).sparse
-    except InputError:
-        return None
+def _relinked(matrix: sparse.csr_array, panel: Panel, rule: str | Weights, members: np.ndarray) -> dict[str, Any]:
+    """The rows that differ when the weights are built among the areas at these places."""
+    among = weights_for(panel, rule, panel.subset(panel.ids[members])).sparse
     changed = np.unique((among != matrix[members][:, members]).nonzero()[0])
-    rows = _rows(among[changed])
-    return rows | {"others": members[rows["others"]], "areas": members[changed], "absent": np.flatnonzero(~keep)}
+    rows, absent = _rows(among[changed]), np.delete(np.arange(len(panel)), members)
+    return rows | {"others": members[rows["others"]], "areas": members[changed], "absent": absent}
 
 
 def _rows(matrix: sparse.csr_array) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def explorer_data(panel: Panel, models: ChiVoss | Sequence[Regression]) -> tuple
         "title": titled(panel, "spatial weights explorer"),
         "about": f"{panel!r}. {panel.source}",
         "map": map_data(panel),
-        "ground": ground(panel, choices, given, (panel.ids.isin(ids) for ids in samples)),
+        "ground": ground(panel, choices, given, samples),
         "choices": [asdict(choice) | {"code": _code(choice, given)} for choice in choices],
         "start": start.name,
         "models": [

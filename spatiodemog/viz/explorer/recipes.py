@@ -71,7 +71,7 @@ def trial_of(fit: RegressionFit, actual: pd.Series, errors: pd.Series, columns: 
         "steps": steps,
         "launch": columns.add(counts),
         "actual": columns.add(actual),
-        "standIn": columns.add(errors.mask(errors.index.isin(first.ids) & errors.notna(), 0)),
+        "standIn": columns.add(errors.mask(counts.reindex(errors.index).notna() & errors.notna(), 0)),
     }
 
 

@@ -135,7 +135,7 @@ class Explorer {
     if (this.marked) ui.brushCount.textContent = `${plural(this.marked.reduce((sum, flag) => sum + flag), "area")} highlighted`;
     const absent = present.length - describe.areas;
     ui.mapNote.textContent = [
-      clusters && "p < 0.05 in either tail, uncorrected: noise alone marks a tenth of the areas.",
+      clusters && "One-sided p < 0.05, uncorrected: noise alone marks a tenth of the areas.",
       absent && `Weights leave out the ${plural(absent, "area")} without a value.`,
     ].filter(Boolean).join(" ");
     ui.describe.textContent = `${plural(describe.links, "link")}, ${fixed(describe.links / describe.areas, 1)} an area\n${plural(describe.islands, "island")}, ${plural(describe.components, "component")}`;

@@ -23,15 +23,18 @@ function subjectsOf({ models, baseline }) {
   });
 }
 
-/** The sides that some figures fall on, and that in words. */
+/** How many of some figures fall on each side, most first, and that in words. */
 function tally(figures, { side, words }) {
   const counts = [1, -1, 0].map((each) => [each, figures.filter((figure) => side(figure) === each).length]).filter(([, count]) => count);
-  const sides = counts.map(([each]) => each);
-  const values = figures.map(({ value }) => value);
+  const [[usual, most], ...rest] = counts.sort((a, b) => b[1] - a[1]);
+  const [values, sizes] = [figures.map(({ value }) => value), figures.map(({ value }) => Math.abs(value))];
   const [low, high] = [Math.min(...values), Math.max(...values)].map((value) => minus(String(Number(value.toPrecision(3)))));
-  const parts = counts.sort((a, b) => b[1] - a[1]).map(([each, count], place) => `${words[each]} under ${count}${place ? "" : ` of ${figures.length} matrices`}`);
-  const text = sides.length > 1 ? parts.join(", ") : `${words[sides[0]]} under ${figures.length > 1 ? `all ${figures.length} matrices` : "the one matrix"}`;
-  return { sides, spread: Math.max(...values.map(Math.abs)) / Math.min(...values.map(Math.abs)), text: `${text} (${low === high ? low : `${low} to ${high}`})` };
+  const under = rest.length ? `${most} of ${figures.length} matrices` : most > 1 ? `all ${most} matrices` : "the one matrix";
+  const text = `${[`${words[usual]} under ${under}`, ...rest.map(([each, count]) => `${words[each]} under ${count}`)].join(", ")} (${low === high ? low : `${low} to ${high}`})`;
+  const reversed = [1, -1].every((each) => counts.some(([found]) => found === each));
+  let kind = usual && Math.max(...sizes) > 2 * Math.min(...sizes) ? "size" : "holds";
+  if (rest.length) kind = reversed || most < 0.9 * figures.length ? "depends" : "hardly";
+  return { usual, kind, text };
 }
 
 /** What the fits so far say of a subject. Matrices that are `crowded` with islands have no say. */
@@ -40,28 +43,28 @@ function verdictOn(subject, allFits, crowded) {
   const fair = fits.filter((fit) => !crowded(fit));
   if (!fair.length) return null;
   const own = tally(fair.map(subject.read), subject);
+  // Where the constant is missed, the figures with an intercept are the ones to judge by.
   const others = fair.some(({ missed }) => missed) ? fair.map((fit) => subject.withIntercept?.(fit)).filter(Boolean) : [];
   const other = others.length ? tally(others, subject) : null;
-  const { sides, spread } = other ?? own;
-  const kind = other && sides.join() !== own.sides.join() ? "constant" : sides.length > 1 ? "depends" : sides[0] && spread > 2 ? "size" : "holds";
-  return { kind, varies: sides.length > 1, own, other, leftOut: fits.length - fair.length };
+  const { kind, usual } = other ?? own;
+  return { kind: kind === "depends" || usual === own.usual ? kind : "constant", own, other, leftOut: fits.length - fair.length };
 }
 
-const VERDICTS = { holds: "No", size: "Only in size", depends: "Yes", constant: "On the constant" };
+const VERDICTS = { holds: "No", size: "Only in size", hardly: "Hardly", depends: "Yes", constant: "On the constant" };
 
-/** Fill the heading's answer, the sentence and the chart. */
+/** Fill the heading's answer, the sentences and the chart. */
 function showConclusion(ui, { choices }, subjects, subject, fits, crowded, chosen, onChoose) {
   const [verdict, done] = [verdictOn(subject, fits, crowded), !fits.includes(null)];
   ui.verdict.className = done ? (verdict?.kind ?? "") : "";
   ui.verdict.textContent = done ? (VERDICTS[verdict?.kind] ?? "Cannot tell") : `working: ${fits.filter(Boolean).length} of ${fits.length}`;
-  const unsteady = subjects.filter((each) => done && each.model === subject.model && each !== subject && verdictOn(each, fits, crowded)?.varies);
+  const unsteady = subjects.filter((each) => done && each.model === subject.model && each !== subject && verdictOn(each, fits, crowded)?.kind === "depends");
   ui.sentence.replaceChildren(
-    verdict ? `${done ? "It is" : "So far it is"} ${verdict.own.text}. ` : done ? "It cannot be computed under any matrix. " : "",
-    verdict?.other ? html("span", { class: "intercept" }, `With an intercept (○), ${verdict.other.text}. `) : "",
+    verdict ? `is ${done ? "" : "so far "}${verdict.own.text}. ` : done ? "has no figure under any matrix. " : "",
+    verdict?.other ? html("span", { class: "intercept" }, `With an intercept (○) it is ${verdict.other.text}. `) : "",
     html(
       "span",
       { class: "quiet" },
-      verdict?.leftOut ? `${whole(verdict.leftOut)} more, pale, ${verdict.leftOut > 1 ? "leave" : "leaves"} too many islands. ` : "",
+      verdict?.leftOut ? `Not counted (pale): ${whole(verdict.leftOut)} with too many islands. ` : "",
       unsteady.length ? `Changing with W: ${unsteady.slice(0, 4).map(({ name }) => name).join(", ")}${unsteady.length > 4 ? ", …" : "."}` : "",
     ),
   );

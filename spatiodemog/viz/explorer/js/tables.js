@@ -71,6 +71,7 @@ function modelTable({ models, listed }, fits, compared) {
 function missedConstant({ models }, fits) {
   const titles = models.filter((_, model) => fits[model].missed).map(({ title }) => title);
   if (!titles.length) return "";
-  const who = titles.length > 1 ? `Models ${titles.map((title) => title.split(" ").at(-1)).join(", ")} miss` : `${titles[0]} misses`;
+  const names = new Intl.ListFormat("en-GB").format(titles.map((title) => title.replace("Model ", "")));
+  const who = titles.length > 1 ? `${titles[0].startsWith("Model ") ? "Models " : ""}${names} miss` : `${titles[0]} misses`;
   return `${who} the constant, so other terms stand in for it. Judge by the figures with an intercept.`;
 }

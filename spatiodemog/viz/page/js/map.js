@@ -219,7 +219,7 @@ class AreaMap {
     const parentAcross = across * Math.sqrt(this.names.length / this.raster.parentCount);
     const own = clamp((across - 2) / 36, 0, 0.3);
     const parent = Math.max(own, clamp(parentAcross / 60, 0, 0.85));
-    const depths = this.points ? [0, own, across < 8 ? parent * 0.5 : own, Math.max(own * 1.6, 0.15)] : [0, own, parent, 0.85];
+    const depths = this.points ? [0, own, across < 8 ? parent * 0.5 : own, Math.max(own * 2, 0.15)] : [0, own, parent, 0.85];
     const ink = channelsOf(INK);
     const shades = [255, 36].flatMap((opacity) =>
       this.palette.flatMap((colour) => depths.flatMap((depth) => [...channelsOf(colour).map((part, k) => part + depth * (ink[k] - part)), opacity])),
