@@ -17,6 +17,7 @@ from ..common.text_table import TextTable
 from ..econometrics.autocorrelation.overall import moran
 from ..forecasts.errors import BOUNDS
 from ..forecasts.forecast import Forecast
+from ..forecasts.sums import owners_of
 from ..weights.matrix import Weights, weights_for
 from .measures import interval_measures, measures
 from .periods import ahead, pooled
@@ -103,8 +104,6 @@ class Backtest:
         runs = Counter(key[1:] for key in self._cases)
         near = pooled(runs, self.chosen_horizon(horizon), self.panel.years)
         return [period for period in near if runs[period] == max(runs[other] for other in near)]
-
-    _horizon, _shared = chosen_horizon, periods
 
     def scores(self, by: str | None = None, horizon: float | None = None) -> pd.DataFrame:
         """The measures of `score`, with ``skill``: one less the method's MAPE over the baseline's on the same areas.
@@ -243,12 +242,12 @@ def _actual(forecast: Forecast, year: float, panel: Panel) -> pd.Series:
 def _sum_cases(forecast: Forecast, panel: Panel) -> pd.DataFrame:
     """As `_case`, for the parents and the total of a forecast of one year."""
     (year,), found = forecast.years, []
-    actual, whole = _actual(forecast, year, panel), pd.Series(WHOLE_AREA, index=panel.ids)
-    for level, owner in {"parents": panel.parent, "total": whole}.items():
-        if owner is not None:
+    actual = _actual(forecast, year, panel)
+    for level, groups in {"parents": "parent", "total": WHOLE_AREA}.items():
+        if level == "total" or panel.parent is not None:
             with quietly():
-                cases = forecast.sum_by(owner)[year].to_frame("forecast")
-                bounds = forecast.sum_intervals(owner).droplevel("year") if forecast.has_intervals else None
+                cases, owner = forecast.sum_by(groups)[year].to_frame("forecast"), owners_of(panel, groups)
+                bounds = forecast.sum_intervals(groups).droplevel("year") if forecast.has_intervals else None
             cases["actual"] = counts = actual.groupby(owner).sum().mask(actual.isna().groupby(owner).any())
             cases["error"] = 100 * (cases["forecast"] - counts) / counts.where(counts > 0)
             found.append(

@@ -37,12 +37,12 @@ LEAD = {
 NEAR_LEAD = {"last_trend": 0.18, "latest_trend": 0.29, "decade_trend": 0.46, "small_decade_trend": 0.01}
 """The same over two years, from yearly counts."""
 
-OWN_ERROR = {"constant": -3.04, "size": -0.1, "oddness": 0.32, "boom": 0.16, "turbulence": 0.83}
+OWN_ERROR = {"constant": -3.05, "size": -0.1, "oddness": 0.32, "boom": 0.16, "turbulence": 0.84}
 """The log of the size of an area's own log error over a decade. See `Outlook.traits`."""
 
 SHARED_ERROR = {"size": 0.035, "widening": 1.04}
 """The size of the log error that all areas share, over a decade; and the power of time it grows by."""
 
-ERROR_SHAPE = {"widening": 0.87, "skew": 0.1, "tail": 0.11, "memory": 0.35, "likeness": 0.64}
+ERROR_SHAPE = {"widening": 0.87, "skew": 0.1, "tail": 0.1, "memory": 0.35, "likeness": 0.64}
 """The power of time that an area's own error grows by; its `Shape`; the power of the ratio of two horizons that is
 the correlation of their errors; and how alike neighbours' errors are, over how alike their growth."""

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..areas.panel import WHOLE_AREA, Panel, as_year, chosen_years, parents_of, with_names
-from ..common.ids import aligned, as_text, some_areas
+from ..common.ids import aligned, some_areas
 from ..common.messages import InputError, counted, listing, note
 from ..common.text_table import TextTable
 from . import adjust, plausibility
@@ -20,7 +20,7 @@ from .distribution import Distribution
 from .errors import BOUNDS, Z80, Errors
 from .limits import Constraints, checked_limits
 from .summary import forecast_text
-from .sums import Sums
+from .sums import Sums, owners_of
 
 MAX_HORIZON = 200
 
@@ -69,6 +69,7 @@ class Forecast:
         self._constraints, self._errors = constraints or Constraints(), errors
         self._notes = pd.DataFrame({"used": method, "note": ""}, index=panel.ids) if notes is None else notes
         self._rounded: pd.DataFrame | None = None
+        self._named_owners: dict[str, pd.Series] = {}
         self.panel = panel
         self.method = method
         self.adjustments: tuple[str, ...] = ()
@@ -366,7 +367,7 @@ class Forecast:
         """Sampling is the cost, so the whole, the parents and the last other groups are summed at once, and kept."""
         owner, kept = self._owners(groups), self._sampled
         if not any(owner.equals(known) for known, _ in kept):
-            owners = [] if kept else [self._owners(WHOLE_AREA), parents_of(self.panel)]
+            owners = [] if kept else [self._owners(WHOLE_AREA), self._owners("parent")]
             owners += [] if any(map(owner.equals, owners)) else [owner]
             kept[2:] = zip(owners, Sums.sampled(self._distribution, *owners), strict=True)
         return next(sums for known, sums in kept if owner.equals(known))
@@ -417,19 +418,11 @@ class Forecast:
             )
 
     def _owners(self, groups: str | pd.Series) -> pd.Series:
-        if isinstance(groups, str):
-            parent, whole = parents_of(self.panel), pd.Series(WHOLE_AREA, index=self.panel.ids, name="parent")
-            known = {str(parent.name).lower(): parent, **self.panel.groups}
-            if groups.lower() in {"parent", WHOLE_AREA} - known.keys():
-                return parent if groups.lower() == "parent" else whole
-            if groups.lower() not in known:
-                raise InputError(f"The data have no groups {groups!r}. Choose from {listing(known)}, or read them in.")
-            groups = known[groups.lower()]
-        ids = self.panel.ids
-        owner = pd.Series(as_text(aligned(groups, ids, "the groups")), index=ids, name=groups.name)
-        if len(clash := ids[(owner == "") & ids.isin(owner)]):
-            raise InputError(f"A group has the id of {counted(clash)} without a group. Give every area its group.")
-        return owner.mask(owner == "", ids.to_series())
+        if not isinstance(groups, str):
+            return owners_of(self.panel, groups)
+        if groups not in self._named_owners:
+            self._named_owners[groups] = owners_of(self.panel, groups)
+        return self._named_owners[groups]
 
     def _then(self, step: str, unlimited: pd.DataFrame, constraints: Constraints) -> Forecast:
         """The next forecast. Limits that cannot meet its totals are refused here, and not on first use."""

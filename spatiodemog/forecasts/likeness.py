@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from ..areas.panel import Panel, space_of
 from ..areas.space import Space
 
-_LAYOUTS, _MOST_CASES, _MOST_SHARED = 4, 100_000, 0.95
+_LAYOUTS, _HUGE, _MOST_CASES, _MOST_SHARED = 4, 500_000, 100_000, 0.95
 
 
 class Likeness:
@@ -39,7 +39,7 @@ class Likeness:
         from scipy.optimize import nnls
 
         rows = np.random.default_rng(0).permutation(len(self._panel))[:_MOST_CASES]
-        groups = [self._cells(0)[rows] >> 2 * (self._levels - level) for level in range(1, self._levels + 1)]
+        groups = [self._cells(0)[rows].astype(int) >> 2 * coarser for coarser in reversed(range(self._levels))]
         groups += [] if self._parents is None else [self._parents[rows]]
         if not groups:
             return np.zeros(1)
@@ -61,7 +61,7 @@ class Likeness:
         for share in self.shares[:-1]:
             near = near.repeat(4, axis=0) + effects(4 * len(near), share)
         if self._levels:
-            values += near.take(self._cells(turn % _LAYOUTS), axis=0)
+            values += near.take(self._cells(turn % _LAYOUTS if len(self._panel) < _HUGE else 0), axis=0)
         if self._parents is not None:
             values += effects(self._parents.max() + 1, self.shares[-1]).take(self._parents, axis=0)
         return values
@@ -82,7 +82,7 @@ def _halved(space: Space, times: int, seed: int) -> np.ndarray:
 
     centres, n = space.centres, len(space.centres)
     turn = np.linalg.qr(np.random.default_rng(seed).standard_normal((centres.shape[1],) * 2))[0]
-    cells = np.empty(n, dtype=np.int64)
+    cells = np.empty(n, dtype=np.int32)
     cells[KDTree(centres @ turn, leafsize=3).indices] = ((np.arange(n) + 0.5) * 2**times / n).astype(int)
     return cells
 

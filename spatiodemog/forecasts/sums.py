@@ -9,8 +9,32 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..areas.panel import WHOLE_AREA, Panel, parents_of
+from ..common.ids import aligned, as_text
+from ..common.messages import InputError, counted, listing
 from .distribution import Distribution
 from .errors import BOUNDS
+
+
+def owners_of(panel: Panel, groups: str | pd.Series) -> pd.Series:
+    """Each area's group, from a Series by id or a name. An area without a group stands alone, under its id."""
+    ids, parent = panel.ids, parents_of(panel)
+    if isinstance(groups, str):
+        name, columns = groups.lower(), panel.groups
+        if name not in columns and name in ("parent", str(parent.name).lower()):
+            return parent
+        if name not in columns and name == WHOLE_AREA:
+            return pd.Series(WHOLE_AREA, index=ids, name="parent")
+        if name not in columns:
+            known = listing([str(parent.name).lower(), *columns])
+            raise InputError(f"The data have no groups {groups!r}. Choose from {known}, or read them in.")
+        groups = columns[name]
+    owner = pd.Series(as_text(aligned(groups, ids, "the groups")), index=ids, name=groups.name)
+    if not (alone := owner == "").any():
+        return owner
+    if len(clash := ids[alone & ids.isin(owner.unique())]):
+        raise InputError(f"A group has the id of {counted(clash)} without a group. Give every area its group.")
+    return owner.mask(alone, ids.to_series())
 
 
 @dataclass(frozen=True, eq=False)

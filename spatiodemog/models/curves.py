@@ -118,11 +118,6 @@ class CurveFit(Fit):
     def working(self) -> pd.DataFrame:
         return self._parameters
 
-    def __getattr__(self, name: str):  # type: ignore[no-untyped-def]
-        if name in ("_at", "_dates"):
-            return getattr(self, name[1:])
-        raise AttributeError(name)
-
     def project(self, years: list[float]) -> Projected:
         with np.errstate(over="ignore"):
             values = self.at(np.array(years, dtype=float))

@@ -15,7 +15,7 @@ FEWEST_FOR_TREES = 1_000
 BORROWED_LOOKS = 2.0
 """The rule counts as much as this many of the panel's own decades."""
 
-_MOST_CASES = 24_000
+_MOST_CASES = 16_000
 _PULL, _PULL_CASES = 0.1, 100
 
 Terms = Callable[[float, Rows], pd.DataFrame]
@@ -51,7 +51,8 @@ def learn(
         coefficients["regression"] = median_regression(x, y, borrowed, _PULL + _PULL_CASES / len(y))
     rates = now @ coefficients
     if trees and len(y) >= FEWEST_FOR_TREES:
-        rates["trees"] = _trees(x, y, now.to_numpy())
+        missed = y - x @ coefficients["regression"].to_numpy()
+        rates["trees"] = rates["regression"] + _trees(x, missed, now.to_numpy())
     own = rates.columns[1:]
     weights = pd.Series({"rule": 1 - trust * (len(own) > 0)} | {name: trust / len(own) for name in own})
     return Members(rates, weights, coefficients.rename_axis("term"), periods, len(y))
@@ -84,17 +85,18 @@ def median_regression(
     return estimates
 
 
-def _trees(x: np.ndarray, y: np.ndarray, now: np.ndarray) -> np.ndarray:
+def _trees(x: np.ndarray, missed: np.ndarray, now: np.ndarray) -> np.ndarray:
+    """What the regression missed, with large misses cut: nearly as robust as absolute error, and much quicker."""
     from sklearn.ensemble import HistGradientBoostingRegressor
 
     trees = HistGradientBoostingRegressor(
-        loss="absolute_error",
-        learning_rate=0.15,
-        max_iter=40,
+        learning_rate=0.2,
+        max_iter=25,
         max_depth=4,
         min_samples_leaf=50,
         max_bins=63,
         early_stopping=False,
         random_state=0,
     )
-    return trees.fit(x, y).predict(now)
+    most = 1.5 * np.median(np.abs(missed))
+    return trees.fit(x, missed.clip(-most, most)).predict(now)
