@@ -88,8 +88,8 @@ def main(arguments: list[str]) -> None:
     parts = {part.__name__: part for part in (leslie, library, command)}
     if arguments and arguments[0] in parts:
         parts[arguments[0]](Path(arguments[1]))
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        print(time.process_time(), peak / 1e9)
+        unit = 1 if sys.platform == "darwin" else 1024
+        print(time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9)
         return
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder), int(arguments[0]) if arguments else 3000)

@@ -9,53 +9,49 @@ import numpy as np
 
 from ...common.messages import counted, note
 from ...multiregional.grid import ratio
-from .layers import AREA, PARENT, WHOLE, Layer, Target
+from .layers import PARENT, WHOLE, Layer, Target
 from .measures import MEASURES
-from .net_migration import additions
+from .net_migration import with_net_migrants
 from .schedules import RATE_OF, Schedules
 
 BASE_YEARS = 5
 ENOUGH_EVENTS = 100
 VITAL = ("fertility", "mortality")
 
+_EVENTS = {"fertility": "births", "mortality": "deaths"}
+
 Known = dict[str, np.ndarray]
 
 
 def base_schedules(schedules: Schedules, layers: Sequence[Layer], period: float) -> tuple[Schedules, Known]:
-    """The layers applied in order, and for each of the `VITAL` components whether each area has been given it."""
-    study = schedules.study
-    people, known = study.counts[-1], {name: np.zeros(len(study.grid.regions), dtype=bool) for name in VITAL}
-    nets = []
+    """The layers applied in order, and for each of the `VITAL` components whether each cell has been given it."""
+    people = schedules.study.counts[-1]
+    known, nets = {name: np.zeros(people.shape, dtype=bool) for name in VITAL}, []
     for layer in sorted(layers, key=lambda layer: layer.order):
-        measure, used = MEASURES[layer.name], years_used(layer)
-        years = period * used.sum(axis=0) if measure.kind in ("count", "net") else used.sum(axis=0)
-        total = np.where(used, layer.values, 0).sum(axis=0)
-        yearly = total / np.where(years > 0, years, np.nan)
+        measure = MEASURES[layer.name]
+        yearly = _mean(layer, layer.values) / (period if measure.kind in ("count", "net") else 1)
         if measure.kind == "net":
             nets.append((layer, Target.at(yearly)))
         elif measure.kind == "factor":
-            factors = layer.blocks.spread(np.nan_to_num(yearly, nan=1)) + 0 * people
-            schedules = schedules.times(measure.component, factors)
-        elif layer.name in RATE_OF:
-            # Events are set against the people of their own years, and rates against those of the launch.
-            exposed = _mean_people(schedules, layer, used) if measure.kind == "count" else people
-            exposed = schedules.weighing(layer.name, layer.blocks, exposed)
-            exposure = layer.blocks.sums(schedules.at_risk(layer.name, exposed))
-            events = yearly if measure.kind == "count" else yearly * exposure
-            if layer.at_risk is not None:
-                theirs = np.where(used, layer.at_risk, 0).sum(axis=0) / used.sum(axis=0).clip(min=1)
-                events = events * np.where(theirs > 0, ratio(exposure, theirs), np.nan)
-            counts = total if measure.kind == "count" else None
-            schedules = _observing(schedules, layer, events, exposed, counts, known.get(measure.component))
-        else:
+            schedules = schedules.times(
+                measure.component, layer.blocks.spread(np.nan_to_num(yearly, nan=1)) + 0 * people
+            )
+        elif layer.name not in RATE_OF:
             schedules = schedules.meeting(layer.name, layer.blocks, Target.at(yearly), people)
+        elif measure.component in known:
+            schedules = _borrowing(
+                schedules, layer, *_observed(schedules, layer, yearly), known[measure.component].any(axis=(0, 1))
+            )
+        else:
+            rates, exposed = _observed(schedules, layer, yearly)
+            schedules = schedules.meeting(RATE_OF[layer.name], layer.blocks, Target.at(rates), exposed)
         if measure.component in known and measure.kind != "factor" and layer.name != "birth_survival":
-            known[measure.component] |= layer.areas | (layer.name in RATE_OF)
-    if nets:
-        present = schedules.net(people)
-        wanted = [(layer, target.of(layer.blocks.sums(present)), target.kept < 1) for layer, target in nets]
-        schedules = replace(schedules, net_migrants=additions(wanted, present, schedules.migrants(people)))
-    return schedules, known
+            given = ~np.isnan(yearly)
+            given = given.any(axis=1, keepdims=True) if measure.kind == "count" else given
+            known[measure.component] |= layer.blocks.spread(
+                given.any(axis=2, keepdims=True) if layer.name in RATE_OF else given
+            )
+    return with_net_migrants(schedules, nets, people)[0], known
 
 
 def years_used(layer: Layer) -> np.ndarray:
@@ -65,67 +61,67 @@ def years_used(layer: Layer) -> np.ndarray:
     return given & (years > last - BASE_YEARS if MEASURES[layer.name].kind in ("count", "net") else years == last)
 
 
-def _mean_people(schedules: Schedules, layer: Layer, used: np.ndarray) -> np.ndarray:
-    shares = used / used.sum(axis=0).clip(min=1)
-    study, dated = schedules.study, zip(layer.years, shares, strict=True)
-    mean = sum(study.people_in(year) * layer.blocks.spread(share) for year, share in dated if share.any())
-    return np.where(layer.blocks.spread(used.any(axis=0)), mean, study.counts[-1])
+def _mean(layer: Layer, values: np.ndarray) -> np.ndarray:
+    """By block, over the years used; missing where there are none."""
+    used = years_used(layer)
+    used &= ~np.isnan(values)
+    return np.where(used, values, 0).sum(axis=0) / np.where(used.any(axis=0), used.sum(axis=0), np.nan)
 
 
-def _observing(
-    schedules: Schedules,
-    layer: Layer,
-    events: np.ndarray,
-    people: np.ndarray,
-    counts: np.ndarray | None,
-    known: np.ndarray | None,
+def _observed(schedules: Schedules, layer: Layer, yearly: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each block's rate, and the people among whom it holds: for events, those of the years in which they happened."""
+    study, blocks = schedules.study, layer.blocks
+    if MEASURES[layer.name].kind == "rate":
+        return yearly, schedules.weighing(layer.name, blocks, study.counts[-1])
+    used = years_used(layer)
+    shares = zip(layer.years, used / used.sum(axis=0).clip(min=1), strict=True)
+    people = sum(study.people_in(year) * blocks.spread(share) for year, share in shares if share.any())
+    people = np.where(blocks.spread(used.max(axis=0)), people, study.counts[-1])
+    at_risk = (
+        blocks.sums(schedules.at_risk(layer.name, people)) if layer.at_risk is None else _mean(layer, layer.at_risk)
+    )
+    # A block with nobody in it shows no rate, and an open group in which nobody died would never empty.
+    rates = yearly / np.where(at_risk > 1e-3, at_risk, np.nan)
+    if layer.name == "deaths" and layer.by_age:
+        rates[:, -1][rates[:, -1] == 0] = np.nan
+    return rates, people
+
+
+def _borrowing(
+    schedules: Schedules, layer: Layer, rates: np.ndarray, people: np.ndarray, known: np.ndarray
 ) -> Schedules:
-    """Meet yearly `events` by block. For births and deaths, `known` tells which areas have rates already.
+    """Meet the `rates` of birth or death by block. `known` tells which areas have rates already.
 
     Those that have none first take the rates of all the layer's places together, then those of their parent's. A
-    place with under `ENOUGH_EVENTS` among its `counts` keeps part of those: its own weigh √(expected / enough).
+    place with under `ENOUGH_EVENTS` keeps part of what it had: its own rates weigh √(expected events / enough).
     """
-    name = {"fertility": "births", "mortality": "deaths"}.get(layer.name, layer.name)
-    weights, blocks, study = schedules.at_risk(name, people), layer.blocks, schedules.study
-    # A block with nobody in it shows no rate, and an open group in which nobody died would never empty.
-    events = np.where(blocks.sums(weights) > 1e-3, events, np.nan) if counts is not None else events.copy()
-    if name == "deaths":
-        events[:, -1] = np.where(events[:, -1] > 0, events[:, -1], np.nan) if layer.by_age else events[:, -1]
-    if known is None:
-        target = Target.at(events / blocks.sums(weights) if RATE_OF[name] == name else events)
-        return schedules.meeting(name, blocks, target, people)
-
-    seen = weights * blocks.spread(~np.isnan(events))
-    by_area = replace(blocks, places=study.places(AREA))
-    shared = by_area.sums(seen) * ratio(np.nan_to_num(events), blocks.sums(seen))[..., blocks.places]
-    # The events counted for each that happens in a year among these people.
-    evidence = 1.0 if counts is None or not shared.any() else counts.sum() / shared.sum()
-    pools = [level for level in (WHOLE, PARENT) if level < layer.level and not known.all()]
-    for level in [*pools, layer.level]:
-        pool, own = replace(blocks, places=study.places(level)), level == layer.level
-        expected, observed = pool.sums(schedules.of(name) * seen), pool.over_areas(shared)
-        size = expected.sum(axis=(0, 1)) * evidence
-        trust = np.sqrt(np.minimum(size / ENOUGH_EVENTS, 1)) if level > WHOLE and counts is not None else 1.0
-        present = pool.sums(schedules.of(name) * weights)
-        scaled = np.where(expected > 0, present * ratio(observed, expected), observed)
+    study, field = schedules.study, RATE_OF[layer.name]
+    name, weights = _EVENTS[field], schedules.at_risk(field, people)
+    seen = weights * layer.blocks.spread(~np.isnan(rates))
+    events = seen * layer.blocks.spread(np.nan_to_num(rates))
+    # The events that were counted, over the years and in any larger population, for each of these.
+    evidence = layer.values[years_used(layer)].sum() / events.sum() if layer.name == name and events.any() else np.inf
+    trust = np.ones(1)
+    for level in [*(level for level in (WHOLE, PARENT) if level < layer.level and not known.all()), layer.level]:
+        pool, present = replace(layer.blocks, places=study.places(level)), schedules.of(name)
+        expected, observed = pool.sums(present * seen), pool.sums(events)
+        if level > WHOLE and evidence < np.inf:
+            trust = np.sqrt(np.minimum(evidence * expected.sum(axis=(0, 1)) / ENOUGH_EVENTS, 1))
+        scaled = np.where(expected > 0, pool.sums(present * weights) * ratio(observed, expected), observed)
         share = trust * (pool.sums(seen) > 0)
-        met = schedules.meeting(name, pool, Target(1 - share, share * scaled), people)
-        field = RATE_OF[name]
-        rates = getattr(met, field) if own else np.where(known, getattr(schedules, field), getattr(met, field))
-        schedules = replace(schedules, **{field: rates})  # type: ignore[arg-type]
-    _note_borrowing(layer, study.grid.regions, known, np.asarray(trust) < 1)
-    return schedules
-
-
-def _note_borrowing(layer: Layer, ids: Sequence[str], known: np.ndarray, few: np.ndarray) -> None:
-    ids = np.asarray(ids)
+        met = getattr(schedules.meeting(name, pool, Target(1 - share, share * scaled), people), field)
+        schedules = replace(
+            schedules, **{field: np.where(known & (level < layer.level), getattr(schedules, field), met)}
+        )
+    ids = study.grid.regions
     if (lacking := ~layer.areas & ~known).any():
         note(
             f"{layer.source} has no {layer.name} for {counted(ids[lacking])}. They take the rates of the others in "
             "their parent, or else of all the others."
         )
-    if few.ndim and (few := few[layer.blocks.places] & layer.areas).any():
+    if len(trust) > 1 and (few := (trust < 1)[layer.blocks.places] & layer.areas).any():
         note(
-            f"{layer.source}: under {ENOUGH_EVENTS} {layer.name} are too few to fix a rate, so "
-            f"{counted(ids[few])} take part of theirs from a larger area."
+            f"{layer.source}: under {ENOUGH_EVENTS} {layer.name} are too few to fix a rate, so {counted(ids[few])} "
+            "take part of theirs from a larger area."
         )
+    return schedules

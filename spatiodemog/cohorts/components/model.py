@@ -85,7 +85,7 @@ class Components:
     residual: Literal["lacking", "all", "none"] = "lacking"
 
     def __post_init__(self) -> None:
-        tables = self.rates if isinstance(self.rates, list | tuple) else [self.rates]
+        tables: Sequence[pd.DataFrame] = self.rates if isinstance(self.rates, list | tuple) else [self.rates]
         if not all(isinstance(table, pd.DataFrame) for table in tables):
             raise InputError("The rates must be a DataFrame or a list of them. Read a file with read_rates.")
         object.__setattr__(self, "rates", tuple(table.copy() for table in tables))
@@ -116,7 +116,7 @@ class ComponentsFit:
         )
         self._require_usual()
         self._layers, self._lacking = layers, _lacking_migration(model, study, layers)
-        if self._lacking.any() and all(given.all() for given in self._known.values()):
+        if self._lacking.any() and all(given.any(axis=(0, 1)).all() for given in self._known.values()):
             self._schedules = residual.with_residual(self._schedules, self._lacking)
         elif self._lacking.any() and model.residual == "all":
             raise InputError("Residual migration needs the past's births and deaths. Give them in --rates.")

@@ -3,13 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...multiregional.grid import ratio
-from .layers import Layer
+from .layers import Layer, Target
+from .schedules import Schedules
 
 Wanted = Sequence[tuple[Layer, np.ndarray, np.ndarray]]
+
+
+def with_net_migrants(
+    schedules: Schedules, targets: Sequence[tuple[Layer, Target]], people: np.ndarray
+) -> tuple[Schedules, Wanted]:
+    """The schedules with the net migrants that meet the targets among these people, and the yearly sums wanted."""
+    if not targets:
+        return schedules, []
+    present = schedules.net(people)
+    wanted = [(layer, target.of(layer.blocks.sums(present)), target.kept < 1) for layer, target in targets]
+    added = additions(wanted, present, schedules.migrants(people))
+    return replace(schedules, net_migrants=schedules.net_migrants + added), wanted
 
 
 def additions(wanted: Wanted, present: np.ndarray, profile: np.ndarray) -> np.ndarray:

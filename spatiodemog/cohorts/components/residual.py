@@ -42,10 +42,13 @@ def with_residual(schedules: Schedules, areas: np.ndarray) -> Schedules:
     A cohort that gained goes on gaining that number of people, which cannot compound. One that lost goes on losing
     that share, which cannot take more than there are.
     """
-    study, step = schedules.study, Step(schedules.rates)
+    study, sizes = schedules.study, schedules.study.counts.sum(axis=(1, 2))
     net, cohorts, steps = np.zeros(study.grid.shape), np.zeros(study.grid.shape), 0.0
     for start, end in periods(study.years, study.grid.width):
         span = (study.years[end] - study.years[start]) / study.grid.width
+        # Emigrants are a rate, and so were fewer when the area was smaller. Immigrants are taken to have been too.
+        immigrants = schedules.immigrants * ratio(sizes[start] + sizes[end], 2 * sizes[-1])
+        step = Step(replace(schedules, immigrants=immigrants).rates)
         moved, exposed = _per_step(step, study.counts[start], study.counts[end], span, areas)
         net, cohorts, steps = net + span * moved, cohorts + span * exposed, steps + span
     return replace(schedules, gain=net.clip(min=0) / steps, loss=ratio(-net, cohorts).clip(0, 1))

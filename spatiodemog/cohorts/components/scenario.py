@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from . import survival
 from .base import Known
 from .layers import AREA, WHOLE, Blocks, Layer
 from .measures import MEASURES
-from .net_migration import Wanted, additions
+from .net_migration import Wanted, additions, with_net_migrants
 from .schedules import Schedules
 
+_NEGLIGIBLE = {"fertility": 0.001, "mortality": 0}
 _REMEDIES = {
     "fertility": "births or fertility in --rates, or at least --total-fertility",
     "mortality": "deaths or mortality in --rates, or at least --life-expectancy",
@@ -91,12 +92,7 @@ def _assumed(base: Schedules, layers: Sequence[Layer], start: float, people: np.
             schedules = schedules.meeting(layer.name, blocks, target, people)
     for component, values in factors.items():
         schedules = schedules.times(component, values)
-    if not nets:
-        return schedules, []
-    present = schedules.net(people)
-    wanted = [(layer, target.of(layer.blocks.sums(present)), target.kept < 1) for layer, target in nets]
-    added = additions(wanted, present, schedules.migrants(people))
-    return replace(schedules, net_migrants=schedules.net_migrants + added), wanted
+    return with_net_migrants(schedules, nets, people)
 
 
 def _corrections(
@@ -111,15 +107,17 @@ def _corrections(
 
 def _require_known(base: Schedules, known: Known, layers: Sequence[Layer]) -> None:
     """Every area needs rates of birth and death from the first step on. The model schedules give only their ages."""
-    study = base.study
+    study, grid = base.study, base.study.grid
     for component, given in known.items():
         for layer in layers:
-            if MEASURES[layer.name].component == component and MEASURES[layer.name].kind != "factor":
-                stated = layer.during(study.launch, study.launch, 1).kept == 0
-                given = given | stated.any(axis=(0, 1))[layer.blocks.places]
-        if not given.all():
-            which = "" if not given.any() else f" for {counted(study.grid.regions[~given])}"
+            measure = MEASURES[layer.name]
+            if measure.component == component and measure.kind != "factor" and layer.name != "birth_survival":
+                given = given | layer.blocks.spread(layer.during(study.launch, study.launch, 1).kept == 0)
+        if not (areas := given.any(axis=(0, 1))).all():
+            which = f" for {counted(grid.regions[~areas])}" * bool(areas.any())
             raise InputError(f"Nothing gives the {component} of {study.launch}{which}. Give {_REMEDIES[component]}.")
+        if (modelled := ~given & (base.of(component) > _NEGLIGIBLE[component])).any():
+            note(f"Nothing gives the {component} of {grid.places(modelled)}, so a model schedule's rates stand there.")
 
 
 def _require_possible(schedules: Schedules) -> None:

@@ -18,7 +18,7 @@ from .layers import AREA, PARENT, WHOLE, Blocks, Layer
 from .measures import AT_RISK, KEYS, MEASURES, ONLY_BY_AGE, WITHOUT_AGES
 from .study import Study
 
-_EVERY = -1
+_EVERY, _FEW_A_YEAR = -1, 5
 _LEAST = {"net_migrants": -np.inf, "life_expectancy": 15}
 _INSTEAD = {"fertility": "total_fertility or fertility_factor", "mortality": "life_expectancy or mortality_factor"}
 
@@ -137,6 +137,8 @@ class _Rows:
         def cube(column: str) -> np.ndarray:
             values = np.full((len(years), 1 + by_sex, len(bands.first), places.max() + 1), np.nan)
             values[year, rows["sex"].clip(lower=0), band, rows["place"]] = rows[column]
+            if self.observed and column == "value":
+                values = _absent_as_zero(name, values)
             if by_age:
                 values = self._in_blocks(name, values, bands)
             if by_sex and study.sexes != SEXES:
@@ -165,8 +167,6 @@ class _Rows:
             )
         if name == "death_probability":
             values = _death_rates(values, bands)
-        if self.observed and not lifelong and MEASURES[name].kind != "factor":
-            values = np.where(np.isnan(values).all(axis=(1, 2), keepdims=True), np.nan, np.nan_to_num(values))
         result = np.full((*values.shape[:2], len(starts), values.shape[3]), np.nan)
         if self.observed and not of_death and MEASURES[name].kind != "factor":
             result[:] = 0 * values[:, :, :1]
@@ -189,6 +189,18 @@ class _Rows:
 
 def _adds_up(name: str) -> bool:
     return MEASURES[name].kind in ("count", "net")
+
+
+def _absent_as_zero(name: str, values: np.ndarray) -> np.ndarray:
+    """Tables leave out rows without events: some ages of a place and year, or a whole year of a tiny place."""
+    measure, given = MEASURES[name], ~np.isnan(values)
+    if measure.kind in ("level", "factor") or (measure.component, measure.kind) == ("mortality", "rate"):
+        return values
+    listed = given.any(axis=(1, 2), keepdims=True)
+    if measure.kind == "count":
+        years = listed.sum(axis=0, keepdims=True)
+        listed = listed | (np.nansum(values, axis=(0, 1, 2), keepdims=True) < _FEW_A_YEAR * years)
+    return np.where(listed & given.any(axis=(0, 2, 3), keepdims=True), np.nan_to_num(values), values)
 
 
 def _death_rates(chances: np.ndarray, bands: Bands) -> np.ndarray:
@@ -232,7 +244,7 @@ def _places(table: pd.DataFrame, study: Study, source: str) -> tuple[np.ndarray,
         for choice in choices:
             known = study.grid.regions if choice == AREA else study.parents
             at = np.append(known.get_indexer(respell(labels, known, source)), _EVERY)
-            found = np.where(at >= 0, [[choice] * len(at), at], found)
+            found = np.where(at >= 0, np.array([np.full_like(at, choice), at]), found)
         if len(unknown := labels[found[0, :-1] < 0]):
             parents = f"the parents are {listing(study.parents, 3)}" if len(study.parents) else "there is no --parent"
             raise InputError(

@@ -27,7 +27,7 @@ def plot_scenarios(runs: Mapping[str, ComponentsForecast]) -> Figure:
     past = past[past.index >= 2 * main.launch - main.years[-1]]
     axes[0].plot(past.index, past, "o-" if len(past) < 8 else "-", color="#8a9096", lw=1.6, ms=3)
     for (name, run), colour, dashes in zip(runs.items(), cycle(_COLOURS), cycle(_DASHES), strict=False):
-        style = {"color": colour, "ls": dashes, "lw": 1.6}
+        style: dict = {"color": colour, "ls": dashes, "lw": 1.6}
         axes[0].plot(
             [main.launch, *run.years], [past.iloc[-1], *run.counts.sum(axis=(1, 2, 3))], label=plain(name), **style
         )

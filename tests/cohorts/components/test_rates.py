@@ -144,3 +144,19 @@ def test_files_are_read_in_any_order_and_spelling(towns, panel_of, tmp_path):
 def test_bad_tables_get_one_clear_error(towns, panel_of, table, message):
     with pytest.raises(sd.InputError, match=f"the rates.*{message}"):
         levels(panel_of(towns()[0]), pd.DataFrame(table))
+
+
+def test_a_tiny_places_years_without_a_row_had_no_events(towns, panel_of):
+    counts, rates = towns(2)
+    rows = pd.DataFrame({"id": ["t0"] * 5 + ["t1"], "year": [*range(2016, 2021), 2018], "immigrants": [50] * 5 + [3]})
+    assert levels(panel_of(counts), rates, rows)["net_migrants"].tolist() == pytest.approx([50, 0.6])
+    assert levels(panel_of(counts), rates, rows.replace(3, 30))["net_migrants"].tolist() == pytest.approx([50, 30])
+
+
+@pytest.mark.parametrize("kept", ["sex == 'female'", "age < 80"])
+def test_death_rates_that_no_row_gives_are_named(towns, panel_of, kept):
+    counts, rates = towns(1)
+    with pytest.warns(sd.InputWarning, match="Nothing gives the mortality of t0 at age (0, male|80, female)"):
+        Components(rates.query(kept)).fit(panel_of(counts)).forecast(2025)
+    women = events_of(counts, rates).query("sex == 'female'")
+    assert 70 < levels(panel_of(counts), women)["life_expectancy_male"].item() < 85
