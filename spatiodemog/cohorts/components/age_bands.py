@@ -21,31 +21,29 @@ class Bands:
     end: np.ndarray
 
     @classmethod
-    def read(cls, labels: Sequence[str], ages: np.ndarray) -> tuple[Bands, np.ndarray]:
+    def read(cls, labels: Sequence[str], ages: np.ndarray, complete: bool = False) -> tuple[Bands, np.ndarray]:
         """The groups, and each label's position among them. `ages` are the first ages of the population's groups.
 
-        Three or more bare numbers in even steps begin groups that wide, and the last is open if it is 65 or more.
-        Any other bare number is the population's group that begins there.
+        Three or more bare numbers each run to the next if they are in even steps, begin at 0, or are in a table that
+        is `complete`. The last is then open if it is 65 or more. Any other is the population's group that it begins.
 
         >>> bands, _ = Bands.read(["15", "20", "25"], np.arange(101))
-        >>> bands.end.tolist(), Bands.read(["20"], np.arange(101))[0].end.tolist()
-        ([20.0, 25.0, 30.0], [21.0])
+        >>> bands.end.tolist(), Bands.read(["20", "25", "65"], np.arange(101))[0].end.tolist()
+        ([20.0, 25.0, 30.0], [21.0, 26.0, 66.0])
         """
         spans = [span(label) for label in labels]
         if bad := [repr(label) for label, found in zip(labels, spans, strict=True) if found is None or found[0] < 0]:
             raise InputError(f"cannot read the age {listing(bad)}. Write it like 20, 20-24 or 85+.")
         firsts, lasts = np.array(spans, dtype=float).reshape(-1, 2).T
         first, places = np.unique(firsts, return_inverse=True)
-        gaps = np.diff(first[first != 1] if first[:3].tolist() == [0, 1, 5] else first)
-        regular = len(gaps) > 1 and (gaps == gaps[0]).all()
-        width = gaps[0] if regular else gaps.min(initial=ages[1])
-        following = np.append(first[1:], np.inf)
-        end = np.minimum(first + width, following)
-        end[-1] = np.inf if first[-1] >= ages[-1] or (regular and first[-1] >= _OLD_AGE) else end[-1]
+        gaps, following = np.diff(first), np.append(first[1:], np.inf)
+        successive = len(gaps) > 1 and (complete or first[0] == 0 or (gaps == gaps[0]).all())
+        width = gaps[-2:].min() if successive else gaps.min(initial=ages[1])
+        end = following.copy() if successive else first + width
+        end[-1] = np.inf if first[-1] >= ages[-1] or (successive and first[-1] >= _OLD_AGE) else first[-1] + width
         # Some offices write 0-5 and 5-10.
-        stated = np.where((lasts == following[places]) & np.isfinite(lasts), lasts, lasts + 1)
-        if regular and lasts[places.argmax()] == first[-1] + width:
-            stated[places == len(first) - 1] = first[-1] + width
+        touching = (lasts == following[places]) & np.isfinite(lasts)
+        stated = lasts + (not touching.any() or not (touching | ~(lasts < first[-1])).all())
         end[places[~np.isnan(stated)]] = stated[~np.isnan(stated)]
         if (overlapping := (end > following)[places] | (~np.isnan(stated) & (stated != end[places]))).any():
             raise InputError(

@@ -129,7 +129,7 @@ class _Rows:
         bands, band = Bands(np.zeros(1), np.full(1, np.inf)), np.zeros(len(rows), dtype=int)
         if by_age:
             codes, used = pd.factorize(rows["age"])
-            bands, positions = Bands.read(self.age_labels[used].tolist(), ages)
+            bands, positions = Bands.read(self.age_labels[used].tolist(), ages, self.observed)
             band = positions[codes]
         years, year = np.unique(rows["year"], return_inverse=True)
         places = study.places(level)

@@ -94,6 +94,13 @@ def test_ages_may_be_wider_or_narrower_than_the_populations(towns, panel_of):
             assert found.iloc[1:3].tolist() == pytest.approx([years, years], abs=0.15)
 
 
+@pytest.mark.parametrize("ages", [[0, 15, 45, 65], ["0-15", "15-45", "45-65", "65+"]])
+def test_uneven_groups_run_to_the_next(towns, panel_of, ages):
+    deaths = pd.DataFrame({"age": ["0-14", "15-44", "45-64", "65+"], "deaths": [9, 50, 190, 900]})
+    panel = panel_of(towns(1)[0])
+    pd.testing.assert_frame_equal(levels(panel, deaths.assign(age=ages)), levels(panel, deaths))
+
+
 def test_births_by_the_childs_sex_are_added_up(towns, panel_of):
     counts, rates = towns(1)
     mothers = events_of(counts, rates).query("sex == 'female'")[["age", "births"]]
@@ -153,10 +160,10 @@ def test_a_tiny_places_years_without_a_row_had_no_events(towns, panel_of):
     assert levels(panel_of(counts), rates, rows.replace(3, 30))["net_migrants"].tolist() == pytest.approx([50, 30])
 
 
-@pytest.mark.parametrize("kept", ["sex == 'female'", "age < 80"])
+@pytest.mark.parametrize("kept", ["sex == 'female'", "age > 0"])
 def test_death_rates_that_no_row_gives_are_named(towns, panel_of, kept):
     counts, rates = towns(1)
-    with pytest.warns(sd.InputWarning, match="Nothing gives the mortality of t0 at age (0, male|80, female)"):
+    with pytest.warns(sd.InputWarning, match="Nothing gives the mortality of t0 at age 0, (fe)?male"):
         Components(rates.query(kept)).fit(panel_of(counts)).forecast(2025)
     women = events_of(counts, rates).query("sex == 'female'")
     assert 70 < levels(panel_of(counts), women)["life_expectancy_male"].item() < 85
