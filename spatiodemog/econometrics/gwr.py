@@ -24,6 +24,15 @@ class LocalEstimates(Estimates):
     parameters: float
     aicc: float
 
+    @property
+    def ranges(self) -> list[str]:
+        """A sentence on each term."""
+        return [
+            f"The coefficient of {term} runs from {values.min():.3g} to {values.max():.3g}, and is significant in "
+            f"{self.significant[term].mean():.0%} of areas."
+            for term, values in self.local.items()
+        ]
+
 
 def geographically_weighted(design: Design, points: np.ndarray, bandwidth: int | None) -> LocalEstimates:
     """Weighted least squares at each point, with a bisquare kernel over its `bandwidth` nearest areas.

@@ -18,7 +18,8 @@ import pandas as pd
 from ..common.messages import InputError
 from .design import Estimates
 from .formulas import Column
-from .multiplier import NUDGE, Multiplier
+from .likelihood import is_stable
+from .multiplier import Multiplier
 
 KINDS = ("direct", "indirect", "total")
 
@@ -63,7 +64,7 @@ def _factors(rho: float, multiplier: Multiplier | None) -> tuple[np.ndarray, np.
 
     An island's own value stands in for its neighbours' mean, so there W(x) acts directly, and its rows still sum to 1.
     """
-    if abs(rho) >= 1 - NUDGE:
+    if not is_stable(rho):
         return np.full((3, 3), np.nan), np.full((3, 3), np.nan)
     if multiplier is None:
         return _kinds([1, 0, 0], 1), np.zeros((3, 3))

@@ -19,7 +19,12 @@ from ..common.messages import InputError, note
 from .design import SINGULAR, Design, Estimates
 from .multiplier import NUDGE, Multiplier
 
-BOUND = 0.999
+_BOUND = 0.999
+
+
+def is_stable(strength: float) -> bool:
+    """Whether rho or lambda lies inside its bounds."""
+    return abs(strength) <= _BOUND - NUDGE
 
 
 def spatial_lag(design: Design, multiplier: Multiplier) -> Estimates:
@@ -84,8 +89,8 @@ def _best(squares: Callable[[float], float], multiplier: Multiplier, name: str) 
     def cost(strength: float) -> float:
         return np.log(squares(strength)) / 2 - multiplier.log_determinant(strength) / multiplier.n
 
-    best = float(minimize_scalar(cost, bounds=(-BOUND, BOUND), method="bounded", options={"xatol": 1e-7}).x)
-    if abs(best) > BOUND - NUDGE:
+    best = float(minimize_scalar(cost, bounds=(-_BOUND, _BOUND), method="bounded", options={"xatol": 1e-7}).x)
+    if not is_stable(best):
         note(f"{name} ran to its bound, {best:.3f}, so it has no standard error. The model or its weights do not suit.")
     return best
 
@@ -106,6 +111,6 @@ def _covariance(
         meat = design.errors.meat(slopes * left[:, None] / deviation**2, design.k)
         meat[-1, -1] += multiplier.information(strength, design.scale, np.abs(left)[:, None] / deviation)
         covariance = covariance @ meat @ covariance
-    if abs(strength) > BOUND - NUDGE:
+    if not is_stable(strength):
         covariance[-1] = covariance[:, -1] = np.nan
     return covariance

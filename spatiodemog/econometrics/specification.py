@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -42,22 +42,31 @@ def diagnose(
     if local:
         sizes = {"aicc": local.aicc, "bandwidth": local.bandwidth, "effective_parameters": local.parameters}
         found |= {name: (value, np.nan) for name, value in sizes.items()}
-    cautions = []
-    if spatial_terms and (share := design.k / len(design.y)) > _CROWDED and design.groups is not None:
-        cautions.append(f"With so many effects, standard errors are about {1 - (1 - share) ** 0.5:.0%} too small.")
+    left = least_squares(replace(design, errors=Errors())).residuals if spatial_terms else estimates.residuals
+    bias = 0.0
     if multiplier is not None:
-        left = least_squares(replace(design, errors=Errors())).residuals if spatial_terms else estimates.residuals
         tests, bias = residuals.dependence_tests(design, left, multiplier)
         found |= residuals.residual_moran(design, estimates.residuals, multiplier) if spatial_terms or local else tests
-        if abs(bias) > _BIASED and not local:
-            what = "rho and lambda come out too low" if spatial_terms else "the LM tests reject too often"
-            cautions.append(f"The effects of so many groups of neighbours leave residuals that alternate, so {what}.")
     if not local:
         found |= likelihood_ratios(design, estimator, estimates, multiplier) | chow(design, estimates)
         found |= stable_slopes(design, estimator, multiplier) | group_effects(design, estimator, estimates, multiplier)
     if not brief:
         found |= residuals.variance_tests(design, estimates.residuals) | residuals.collinearity(design)
-    return Diagnosis(found, cautions)
+    return Diagnosis(found, [] if local else list(_cautions(design, left, bias, spatial=spatial_terms > 0)))
+
+
+def _cautions(design: Design, left: np.ndarray, bias: float, spatial: bool) -> Iterator[str]:
+    """What misleads the tests, judged by the least-squares residuals `left` and the `bias` of their Moran's I."""
+    if abs(bias) > _BIASED:
+        what = "rho and lambda come out too low" if spatial else "the LM tests reject too often"
+        yield f"The effects of so many groups of neighbours leave residuals that alternate, so {what}."
+    if spatial and design.groups is not None and (share := design.k / len(left)) > _CROWDED:
+        yield f"With so many effects, standard errors are about {1 - (1 - share) ** 0.5:.0%} too small."
+    if design.periods is not None:
+        scale, (dates, places) = design.scale[:, 0], np.unique(design.periods, return_inverse=True)
+        between = (np.bincount(places, left * scale**2) ** 2 / np.bincount(places, scale**2)).sum()
+        if between > special.chdtri(len(dates) - 1, 0.01) * np.mean((left * scale) ** 2):
+            yield "The periods differ in level, which passes for dependence among neighbours. Add --effects period."
 
 
 def estimate(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Estimates:
@@ -135,7 +144,7 @@ def stable_slopes(design: Design, estimator: Estimator, multiplier: Multiplier |
 def group_effects(
     design: Design, estimator: Estimator, estimates: Estimates, multiplier: Multiplier | None
 ) -> Statistics:
-    """Whether the groups' effects are all the same: F after least squares, and otherwise the likelihood ratio.
+    """Whether the groups' effects are all the same: F, or else the likelihood ratio over its degrees of freedom.
 
     Both assume plain errors, so with others there is no test.
     """
@@ -146,13 +155,13 @@ def group_effects(
     n, count = len(design.y), len(design.groups.categories) - 1
     ratio = max(2 * (estimates.log_likelihood - pooled.log_likelihood), 0)
     if estimator.spatial:
-        return {"group_effects": (ratio, special.chdtrc(count, ratio))}
+        return {"group_effects": (ratio / count, special.chdtrc(count, ratio))}
     f = np.expm1(ratio / n) * (n - design.k) / count
     return {"group_effects": (f, special.fdtrc(count, n - design.k, f))}
 
 
 def _equal(estimates: Estimates, labels: Sequence[str | None]) -> tuple[float, float]:
-    """Wald's test that coefficients of the same label are equal: F after least squares, and otherwise chi-squared."""
+    """Wald's test that coefficients of the same label are equal, as F: chi-squared over its degrees of freedom."""
     pairs = [(labels.index(label), place) for place, label in enumerate(labels) if label is not None]
     unit = np.eye(len(labels))
     contrasts = np.array([unit[place] - unit[first] for first, place in pairs if first != place])
@@ -166,6 +175,5 @@ def _equal(estimates: Estimates, labels: Sequence[str | None]) -> tuple[float, f
     if np.linalg.eigvalsh(variance)[0] < 1e-10:
         return UNTESTED
     wald, count = float(gaps @ np.linalg.solve(variance, gaps)), len(gaps)
-    if np.isinf(estimates.freedom):
-        return wald, special.chdtrc(count, wald)
-    return wald / count, special.fdtrc(count, estimates.freedom, wald / count)
+    large = np.isinf(estimates.freedom)
+    return wald / count, special.chdtrc(count, wald) if large else special.fdtrc(count, estimates.freedom, wald / count)

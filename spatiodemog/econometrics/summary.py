@@ -34,9 +34,9 @@ SPATIAL_TESTS = {
     "lr_common_factor": ("LR, against the error model", ".3f"),
 }
 OTHER_TESTS = {
-    "stable_slopes": ("Slopes differ by period", ".3f"),
-    "chow": ("Regimes differ (Chow)", ".3f"),
-    "group_effects": ("Groups differ", ".3f"),
+    "stable_slopes": ("Slopes differ by period, F", ".3f"),
+    "chow": ("Regimes differ, Chow's F", ".3f"),
+    "group_effects": ("Groups differ, F", ".3f"),
     "breusch_pagan": ("Breusch-Pagan", ".3f"),
     "koenker": ("Koenker", ".3f"),
     "jarque_bera": ("Jarque-Bera", ".3f"),
@@ -114,7 +114,7 @@ def impacts_table(fits: Sequence[Reported]) -> TextTable | None:
         for title, table in tables.items()
     ]
     header = ["", *(cell for kind in KINDS for cell in (kind.capitalize(), "s.e."))]
-    note = "The mean change in the outcome if a term rises by one: in the area itself, in all others, and in both."
+    note = "The mean change in the outcome if one term alone rises by one: in the area, in all others, and in both."
     return (
         TextTable(fits[0].subject.replace("egressions of", "egression impacts on"), header, sections, [note])
         if tables

@@ -52,9 +52,10 @@ class Equation:
     def label(self) -> str:
         """The outcome and its dates: ``growth 1980-1990``."""
         if self.is_growth:
-            return "growth " + listing(f"{moment.year(1)}-{moment.date}" for moment in self.moments)
+            periods = f" in {len(self.moments)} periods" * (len(self.moments) > 1)
+            return f"growth {self.moments[0].year(1)}-{self.moments[-1].date}{periods}"
         dated = any(changes(self.panel, each.text) for each in self.outcome.expression.variables)
-        return f"{self.outcome.name}, {listing(self.dates)}" if dated else self.outcome.name
+        return f"{self.outcome.name}, {listing(self.dates, 3)}" if dated else self.outcome.name
 
     @property
     def needs_future(self) -> list[str]:

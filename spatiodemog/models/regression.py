@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import Panel, as_year, counts_of, located, space_of, titled
+from ..areas.panel import Panel, located, space_of, titled
 from ..common.messages import InputError, listing, note, quietly
 from ..common.text_table import TextTable
 from ..econometrics import impacts, specification
 from ..econometrics.design import Estimates
 from ..econometrics.estimators import ESTIMATORS
-from ..econometrics.expressions import as_categories
 from ..econometrics.gwr import LocalEstimates, geographically_weighted
-from ..econometrics.multiplier import NUDGE, Multiplier
+from ..econometrics.multiplier import Multiplier
 from ..econometrics.summary import missed_constant, summary
 from ..forecasts import adjust
 from ..weights.matrix import Weights
 from .base import Fit, Model, Projected
-from .equation import Equation, regressors, weights_among
+from .equation import Equation, weights_among
+from .prediction import ReducedForm
 from .variables import Moment, reasons_text
 
 if TYPE_CHECKING:
@@ -65,6 +66,7 @@ class RegressionFit(Fit):
         self._estimator, design = ESTIMATORS[equation.estimator], equation.design
         self.sample, self.observed, self.regressors = equation.moments[-1].panel, design.y, design.x
         self._estimates = found = self._estimate()
+        self._reduced = ReducedForm(equation, found)
         self.residuals = pd.Series(found.residuals, index=design.y.index, name="residual")
         self.fitted = (design.y - self.residuals).rename("fitted")
         self.eliminated = pd.Series(eliminated or {}, dtype=float, name="p_value").rename_axis("term")
@@ -141,7 +143,7 @@ class RegressionFit(Fit):
         """Why this fit cannot forecast populations, if it cannot."""
         if not self.equation.is_growth:
             return f"Only a regression of growth forecasts populations, and this is of {self.outcome}. See predict."
-        return self._unpredictable(ahead=True)
+        return self._reduced.obstacle(ahead=True)
 
     @property
     def facts(self) -> list[str]:
@@ -155,6 +157,8 @@ class RegressionFit(Fit):
         facts += [self._estimator.sentence, self.equation.design.errors.sentence, *self.equation.notes]
         if self.effects is not None and self.equation.grouping is not None:
             facts.append(f"An intercept for each of {len(self.effects):,} groups by {self.equation.grouping.name}.")
+        if isinstance(self._estimates, LocalEstimates):
+            facts += self._estimates.ranges
         facts += [f"Eliminated {listing(self.eliminated.index, 40)}."] if len(self.eliminated) else []
         return [fact for fact in [*facts, *self._diagnosis.cautions] if fact]
 
@@ -179,19 +183,7 @@ class RegressionFit(Fit):
 
     def impact_of(self, term: str, area: object) -> pd.Series:
         """How far each area's outcome moves if `term` rises by one in that `area` alone, at the last date."""
-        channels, ids = impacts.channels(self.equation.design.columns), self.sample.ids
-        if term not in channels:
-            raise InputError(f"There is no impact of {term!r}. Choose from {listing(channels, 30)}.")
-        if str(area) not in ids:
-            raise InputError(f"The regression does not hold the area {area!r}. Give an id, such as {ids[0]}.")
-        if problem := self._unpredictable(ahead=False):
-            raise InputError(problem)
-        change, total, moment = (ids == str(area)).astype(float), np.zeros(len(ids)), self.equation.moments[-1]
-        for order in range(max(channels[term]) + 1):
-            change = moment.neighbours(change) if order else change
-            if order in channels[term]:
-                total += self._coefficients_in(moment)[..., channels[term][order]] * change
-        return pd.Series(self._spreading(moment)(total), index=ids, name=f"impact of {term} in {area}")
+        return self._reduced.impact_of(term, str(area))
 
     def predict(self, data: Panel | None = None, at: float | None = None) -> pd.Series:
         """The expected outcome (I − rho W)⁻¹ X b, by id. It makes no use of any area's observed outcome.
@@ -206,19 +198,7 @@ class RegressionFit(Fit):
         panel = self.panel if data is None else data
         if not isinstance(panel, Panel):
             raise InputError("predict takes a Panel. Read a file or a data frame with read_areas.")
-        date = self.equation.moments[-1].date if at is None else as_year(at)
-        ahead = date is not None and date not in panel.years
-        if ahead and not (panel.years and date == as_year(2 * panel.years[-1] - panel.years[-2])):
-            raise InputError(f"A prediction is for a census, or one period after the last; {date} is neither.")
-        if problem := self._unpredictable(ahead):
-            raise InputError(problem)
-        moment, reasons = self.equation.moment(panel, date, ahead)
-        if len(reasons):
-            note(f"There is no prediction for {reasons_text(reasons, panel)}.")
-        values = pd.Series(np.nan, index=panel.ids, name=self.equation.outcome.name)
-        if moment is not None:
-            values[moment.ids] = self._spreading(moment)(self._linear(moment))
-        return values
+        return self._reduced.predict(panel, at)
 
     def same_period(self, kind: str) -> SamePeriodFit:
         """The same terms as a spatial ``"lag"`` or ``"error"`` model, by maximum likelihood."""
@@ -304,47 +284,12 @@ class RegressionFit(Fit):
             return geographically_weighted(design, located(self.sample, "GWR").flat_centres(), self.equation.bandwidth)
         return specification.estimate(design, self._estimator, self._multiplier if self._estimator.spatial else None)
 
-    def _unpredictable(self, ahead: bool) -> str | None:
-        if ahead and (terms := self.equation.needs_future):
-            return (
-                f"{listing(terms)} needs the future: it is not known until the end of the period to be forecast. "
-                "Use its value a census earlier, as in lag(x)."
-            )
-        if abs(rho := self._estimates.rho) >= 0.999 - NUDGE:
-            return f"With rho at {rho:.3f}, the model has no stable expected outcome. Use another model."
-        return None
-
-    def _coefficients_in(self, moment: Moment) -> np.ndarray:
-        if self.local_coefficients is not None:
-            return self.local_coefficients.loc[moment.ids].to_numpy()
-        return self._estimates.values.to_numpy()[: self.regressors.shape[1]]
-
-    def _spreading(self, moment: Moment) -> Callable[[np.ndarray], np.ndarray]:
-        """A function that multiplies by (I − rho W)⁻¹."""
-        return np.asarray if moment.weights is None else Multiplier([moment.weights]).solver(self._estimates.rho)
-
-    def _linear(self, moment: Moment) -> np.ndarray:
-        """X b, with the groups' effects."""
-        values = (regressors(self.equation.design.columns, moment).to_numpy() * self._coefficients_in(moment)).sum(1)
-        if self.effects is not None and self.equation.grouping is not None:
-            values += self.effects[as_categories(moment.values(self.equation.grouping))].to_numpy()
-        if self.equation.is_growth and moment.lengths:
-            values *= moment.length(0) / moment.lengths[0]
-        return values
-
     def _rolled(self, first: Moment, years: list[float]) -> pd.DataFrame:
-        population, later = counts_of(first.panel)[self.launch], dict[float, pd.Series]()
         projected = pd.DataFrame(np.inf, index=first.ids, columns=years)
-        spread = self._spreading(first)
-        for count in range(1, self._steps_to(years[-1]) + 1):
-            start, end = (self.launch + steps * self.step for steps in (count - 1, count))
-            growth = spread(self._linear(replace(first, date=end, later=dict(later))))
-            with np.errstate(over="ignore"):
-                for year in (year for year in years if self._steps_to(year) == count):
-                    projected[year] = population * np.exp(growth * (year - start) / self.step)
-                later[end] = population = population * np.exp(growth)
-            if not ((population > 1e-100) & (population < 1e100)).all():
-                break
+        for passed, (population, growth) in enumerate(islice(self._reduced.steps(first), self._steps_to(years[-1]))):
+            for year in (year for year in years if self._steps_to(year) == passed + 1):
+                with np.errstate(over="ignore"):
+                    projected[year] = population * np.exp(growth * ((year - self.launch) / self.step - passed))
         return projected
 
 

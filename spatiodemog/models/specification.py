@@ -99,7 +99,9 @@ class Specification:
         if self.grouping is not None:
             design = _absorbing(design, as_categories(_stacked(self.grouping, moments)))
         notes = [f"Case weights {self.case_weights.name}."] if self.case_weights else []
-        notes += [f"Regimes by {self.regimes.name}, with one error variance."] if self.regimes else []
+        if self.regimes is not None:
+            supposed = "A regime's impacts suppose that every area belongs to it."
+            notes.append(f"Regimes by {self.regimes.name}, with one error variance. {supposed}")
         notes += self._nickell(design, panel)
         parts = panel, self.formula.outcome, self.inputs, levels, self.grouping, moments, design
         equation = Equation(*parts, self.estimator, self.weights, self.bandwidth, notes)

@@ -47,12 +47,13 @@ def test_their_errors_are_the_delta_method_on_spregs_covariance(columbus, layer,
     assert fit.impacts().loc["INC"].iloc[3:].to_numpy() == pytest.approx(errors, rel=1e-4)
 
 
-def test_an_areas_impact_is_the_change_in_the_predictions(layer):
-    fit = sd.regress("CRIME ~ INC + C(zone)", layer, model="durbin")
+@pytest.mark.parametrize("regimes", [None, "zone == 'ring 1'"])
+def test_an_areas_impact_is_the_change_in_the_predictions(layer, regimes):
+    fit = sd.regress("CRIME ~ INC", layer, model="durbin", regimes=regimes)
     richer = layer.covariates["inc"] + (layer.ids == "20")
     changed = type(layer)(layer.population, geometry=layer.geometry, covariates={"inc": richer}, groups=layer.groups)
     assert (fit.predict(changed) - fit.predict()).to_numpy() == pytest.approx(fit.impact_of("INC", 20).to_numpy())
-    with pytest.raises(sd.InputError, match=r"no impact of 'income'.*INC, C\(zone\)"):
+    with pytest.raises(sd.InputError, match=r"no impact of 'income'. Choose from INC"):
         fit.impact_of("income", "20")
     with pytest.raises(sd.InputError, match="does not hold the area 'x'"):
         fit.impact_of("INC", "x")

@@ -74,3 +74,12 @@ def test_an_effect_for_each_area_beside_its_own_past_comes_with_a_warning(panels
     with pytest.warns(sd.InputWarning, match=r"biases lag\(growth\) downward"):
         fit = sd.regress("growth ~ lag(growth) + lag(old)", panels[0], at="all", effects="period,id")
     assert fit.coefficients.loc["lag(growth)", "estimate"] < -0.3  # Nickell's bias, as the truth is 0
+
+
+def test_periods_of_different_level_pass_for_dependence_and_the_summary_says_so(panels, weights):
+    booming = sd.Panel(panels[0].population * [1, 1, 1, 1.2])
+    common, apart = (
+        sd.regress("growth ~ 1", booming, at="all", weights=weights, effects=each) for each in ((), "period")
+    )
+    assert common.diagnostics().loc["moran_i", "p_value"] < 0.001 < apart.diagnostics().loc["moran_i", "p_value"]
+    assert ["--effects period" in str(fit.summary()) for fit in (common, apart)] == [True, False]
