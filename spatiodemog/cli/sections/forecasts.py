@@ -49,7 +49,7 @@ def _put_to_the_test(results: Results, fitted: Fit, result: Forecast) -> None:
         return
     left_out = set(result.adjustments) - {"tempered", "rounded"} or getattr(fitted.model, "totals", None) is not None
     caveat = "The test had no control totals or limits. " * bool(left_out)
-    report.track_record(earlier, f"{caveat}It is one period; the backtest command tests them all.")
+    report.track_record(earlier, f"{caveat}This is one period, and the constants of auto rest on later counts too.")
 
 
 def _write_working(results: Results, fitted: Fit, result: Forecast) -> None:

@@ -83,7 +83,10 @@ def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) ->
     gain = (forecast.population[end] - base).dropna().round(6)
     if len(base) < 2 or gain.empty:
         return
-    likely = "" if decline is None else f"for {(decline[end] > _LIKELY).sum():,} the chance is over {_LIKELY:.0%}"
+    likely = ""
+    if decline is not None:
+        sure = (decline[end] > _LIKELY).sum()
+        likely = f"{f'{sure:,}' if sure else 'none'} with a chance over {_LIKELY:.0%}"
     if declining := (gain < 0).sum():
         found.headlines.append(Headline(f"{declining:,}", f"of {len(gain):,} areas decline", likely))
     parents = pd.Series(dtype=float)

@@ -18,8 +18,8 @@ function heading() {
   const button = (text, onclick) => html("button", { type: "button", onclick }, text);
   const copy = ({ target }) => navigator.clipboard?.writeText(location.href).then(() => (target.textContent = "Copied"));
   const actions = [button("Print", printProfile), ...(row === places.whole ? [] : [button("Copy link", copy), button("Close", () => open(places.whole, true))])];
-  let about = places.isCut ? [] : [`${plural(places.areas(row).length, "area")}. `];
-  if (row === places.whole) about.push(atlas ? "Click one on the map, or search." : "Search for one.");
+  let about = places.isCut ? [] : [plural(places.areas(row).length, "area")];
+  if (row === places.whole) about.push(html("span", { class: "hint" }, atlas ? " (click one on the map, or search)" : " (search for one)"));
   if (row < places.n) {
     const parent = places.parents ? ["in ", places.link(places.n + places.parentOf[row])] : [];
     about = [...(places.names[row] === places.ids[row] ? [] : [`${places.ids[row]} `]), ...parent];
