@@ -12,19 +12,21 @@ from ..models.base import Model, as_it_was
 from ..models.methods import model_named
 
 _RIVALS = ("auto", "model1")
+_MOST_WITH_INTERVALS = 20_000  # they take up to six more fits
 
 
 def track_record(model: Model, forecast: Forecast) -> dict[str, Forecast]:
     """Forecasts of the count that `forecast` starts from, by title, with that of `model` first.
 
-    That one is tempered, and has intervals, if `forecast` is and has.
+    That one is tempered if `forecast` is, and has intervals if `forecast` has and the areas are not very many.
     """
     panel, reasons = forecast.panel, []
+    intervals = forecast.has_intervals and len(panel) <= _MOST_WITH_INTERVALS
     for launch in earlier_launches(panel.years, forecast.years[-1] - forecast.launch):
         past, years = panel.until(launch), [forecast.launch]
         with quietly():
             try:
-                own = as_it_was(model).fit(past).forecast(years, intervals=forecast.has_intervals)
+                own = as_it_was(model).fit(past).forecast(years, intervals=intervals)
             except InputError as error:
                 reasons.append(f"From {launch}: {error}")
                 continue

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,14 @@ from markupsafe import Markup
 
 from ...common.messages import listing
 from ...evaluation.periods import Period
-from ...evaluation.results import Backtest
 from ...forecasts.forecast import Forecast
 from ..maps.classes import ERRORS
 from .findings import Findings, Headline
 from .layers import Layer
 from .wording import joined, percent
+
+if TYPE_CHECKING:
+    from ...evaluation.results import Backtest
 
 _BASELINE = "no-change"
 _MOST_PERIODS, _MOST_FIGURES = 3, 2_000_000

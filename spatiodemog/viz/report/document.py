@@ -5,14 +5,13 @@ from __future__ import annotations
 import base64
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from ...areas.panel import Panel, titled
 from ...common.messages import quietly
 from ...common.text_table import TextTable
-from ...evaluation.results import Backtest
 from ...forecasts.cells import Cells
 from ...forecasts.forecast import Forecast
 from ...io.runs import versions
@@ -30,6 +29,9 @@ from .layers import Layer
 from .regressions import add_regressions, coefficients_paragraph, diagnostic_readings, weights_paragraph
 from .rows import Rows
 from .wording import forecast_assumptions, panel_facts
+
+if TYPE_CHECKING:
+    from ...evaluation.results import Backtest
 
 ATLAS = "Map and profiles"
 """Pictures in this section stand in for the live map: without scripts, or with too many areas."""

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from ...areas.panel import Panel, space_of
 from ...forecasts.cells import Cells
-from ..page.areas import map_data
+from ..page.areas import shapes_data
 
 MOST_AREAS = 100_000
 
@@ -76,5 +76,5 @@ class Rows:
             "parentKeys": self.parents.tolist(),
             "parentTitles": [self.parent_title(parent) for parent in self.parents],
             "isCut": self.is_cut,
-            "shapes": None if self.mapped is None else map_data(self.mapped)["shapes"],
+            "shapes": None if self.mapped is None else shapes_data(self.mapped),
         }
