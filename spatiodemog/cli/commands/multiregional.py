@@ -121,7 +121,8 @@ def multiregional(
     projection = system.project(to, later)
     stable = sections.stable_or_none(system)
 
-    with writing(output, None, system.grid.titled(f"multiregional projection to {projection.years[-1]}")) as results:
+    title = "multiregional projection " + ("to {}" if system.launch else "over {} years").format(projection.years[-1])
+    with writing(output, sections.regions_of(system), title) as results:
         results.report.read(facts(observed))
         results.report.assumptions(assumptions(system, list(later or [])))
         results.report.credit(RAYMER)

@@ -36,11 +36,15 @@ class _Regions(Panel):
     FEWEST_YEARS = 1
 
 
+def regions_of(system: mr.System) -> Panel:
+    """The regions' totals up to the launch, with their shapes."""
+    return _Regions(system.arrays.history, geometry=system.geometry, label=system.grid.place)
+
+
 def write_projection(results: Results, system: mr.System, projection: Projection, stable: Stable | None) -> None:
     """The answer, the map and the profiles, and the section that leads the report."""
     report, grid, cells = results.report, system.grid, projection.cells
-    regions = _Regions(system.arrays.history, geometry=system.geometry, label=grid.place)
-    totals = sd.Forecast(projection.totals.iloc[:, 1:], regions, "multiregional")
+    totals = sd.Forecast(projection.totals.iloc[:, 1:], regions_of(system), "multiregional")
     launch, later = (
         replace(cells, values=cells.values[at], years=cells.years[at]) for at in (slice(1), slice(1, None))
     )
@@ -52,6 +56,8 @@ def write_projection(results: Results, system: mr.System, projection: Projection
         results.picture("growth", lambda: sd.plot_growth(projection.to_panel(), system.launch))
     report.section("Projection")
     results.csv("projection", projection.to_frame())
+    results.csv("totals", Cells.of(projection.totals.rename_axis("id")).long())
+    results.workbook(totals)
     results.csv("components", projection.components.reset_index())
     results.table(text.projection_text(system, projection))
     results.picture("projection", lambda: mr.plot_projection(projection))

@@ -33,7 +33,9 @@ def components_text(components: pd.DataFrame, title: str) -> TextTable:
         signs = {name: -1 if name == "deaths" else 1 for name in shown}
         largest = max(shown, key=lambda name: abs(flows[name]))
         flows[largest] += signs[largest] * (end - start - sum(signs[name] * flows[name] for name in shown))
-        cells = [format(value, "," if name in ("births", "deaths") else "+,") for name, value in flows.items()]
+        cells = [
+            format(value, "+," if value and name not in ("births", "deaths") else ",") for name, value in flows.items()
+        ]
         return [f"{steps['start_year'].iloc[0]:g}–{steps.index[-1]:g}", f"{start:,}", *cells, f"{end:,}"]
 
     periods = [row(steps) for _, steps in sums.groupby(np.arange(len(sums)) // size)]
