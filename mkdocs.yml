@@ -48,6 +48,7 @@ nav:
   - docs/guide.md
   - Your data:
       - docs/input.md
+      - docs/files.md
       - docs/boundaries.md
   - Spatial analysis:
       - docs/weights.md
@@ -60,8 +61,11 @@ nav:
       - docs/backtests.md
   - By age:
       - docs/cohorts.md
+      - docs/components.md
       - docs/multiregional.md
+      - docs/life-table.md
   - Results:
+      - docs/report.md
       - docs/maps.md
       - docs/command-line.md
   - Evidence:

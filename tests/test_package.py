@@ -1,3 +1,4 @@
+import ast
 import inspect
 import re
 import subprocess
@@ -62,3 +63,18 @@ def test_help_does_not_load_the_scientific_stack():
     code = "import sys; from spatiodemog.cli import main; main(['--help']); sys.exit('numpy' in sys.modules)"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
     assert (result.returncode, b"forecast" in result.stdout) == (0, True)
+
+
+def test_no_module_reaches_for_anothers_private_names():
+    reaches = []
+    for file in (ROOT / "spatiodemog").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+        members = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.attr for node in members if isinstance(node.value, ast.Name) and node.value.id in ("self", "cls")}
+        own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        used = {node.attr for node in members} - own
+        used |= {name.name for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names}
+        reaches += [
+            f"{file.name}: {name}" for name in used - {"_asdict", "_fields", "_replace"} if re.match("_[^_]", name)
+        ]
+    assert reaches == []
