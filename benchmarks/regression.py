@@ -14,6 +14,7 @@ import multiprocessing
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -30,8 +31,8 @@ from spatiodemog.areas.panel import Layer
 
 FORMULA = "y ~ a + b + c + d"
 SIZES = (1_000, 2_000, 4_000, 8_000, 16_000)
-LIMIT = 300
-"""The CPU seconds within which spreg counts as finishing."""
+LIMIT, MEGABYTES = 300, 8_000
+"""The CPU seconds and the memory within which spreg counts as finishing."""
 KM = 30
 """The reach of Conley's kernel: about 50 neighbours."""
 
@@ -87,6 +88,7 @@ def their_conley(layer: Layer) -> list[float]:
 
 
 def timed(work: Callable[..., list[float]], n: int, *arguments: Any) -> Measured:
+    warnings.simplefilter("ignore")
     with contextlib.redirect_stdout(io.StringIO()):  # spreg prints its model's name
         work(simulated(200), *arguments)  # loads the libraries
         layer, start = simulated(n), time.process_time()
@@ -121,12 +123,12 @@ def durbin() -> None:
     for n in SIZES:
         runs = {method: run for method in methods if (run := measure(their_durbin, n, method))}
         if not runs:
-            print(f"spreg does not finish {n:,} areas in {LIMIT} s")
+            print(f"spreg would not finish {n:,} areas in {LIMIT} s and {MEGABYTES:,} MB")
             return
         best = min(runs, key=lambda method: runs[method].seconds)
         compare(f"Durbin with impacts, {n:,} areas, method {best}", measure(our_durbin, n), runs[best])
-        # Twice the areas take either method over five times as long.
-        methods = [method for method, run in runs.items() if 5 * run.seconds < LIMIT]
+        # Twice the areas take either method about five times the time and over three times the memory.
+        methods = [name for name, run in runs.items() if 5 * run.seconds < LIMIT and 3 * run.megabytes < MEGABYTES]
 
 
 def large() -> None:

@@ -42,6 +42,6 @@ def lag_and_error(design: Design, multiplier: Multiplier) -> Estimates:
     if max(abs(rho), abs(strength)) >= _BOUND or (robust and abs(rho) == _CLIPPED):
         note(
             f"In sarar, rho is {rho:.3f} and lambda {strength:.3f}: one is at or past its bound, so the estimates "
-            "mean little. The terms are weak instruments; use lag, error or durbin."
+            "mean little. The terms may be weak instruments; use lag, error or durbin."
         )
     return Estimates(values, found.vm * np.outer(units, units), size * np.ravel(found.e_filtered), rho=float(rho))

@@ -149,8 +149,6 @@ class ChiVoss:
             return []
         return self._covariates_for(panel) if self.lag_covariates is None else self.lag_covariates
 
-    _as_model, _lag_choices = as_model, lag_choices
-
 
 def fit_models(panel: Panel, only: int | None, settings: dict) -> list[RegressionFit]:
     """The named model, or else each of the three that the data and the settings allow."""
