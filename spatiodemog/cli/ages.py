@@ -83,7 +83,7 @@ def wants_ages(source: str, methods: list[str], ages: AgeTable, reading: Reading
         return False
     try:
         with quietly():
-            rows = read_frame((reading.table or [source])[0], encoding=reading.encoding)
+            rows = read_frame(reading.table[0] if reading.table else source, encoding=reading.encoding)
     except InputError:
         return False
     columns = {str(name).strip().lower().replace(" ", "_"): name for name in rows.columns}

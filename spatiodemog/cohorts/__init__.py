@@ -14,10 +14,12 @@ from ..common.lazy import exports as _exports
 
 if TYPE_CHECKING:
     from ..io.readers.cohorts import read_cohorts as read_cohorts
+    from ..io.readers.components import read_rates as read_rates
     from ..models.cohort_auto import Auto as Auto
     from ..viz.charts.cohorts import plot_filters as plot_filters
     from ..viz.charts.cohorts import plot_pyramid as plot_pyramid
     from ..viz.charts.cohorts import plot_sweep as plot_sweep
+    from .components.model import Components as Components
     from .model import SpatialFilter as SpatialFilter
     from .panel import CohortPanel as CohortPanel
     from .quarters import GroupQuarters as GroupQuarters
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
 _HOMES = {
     "Auto": "models.cohort_auto",
     "CohortPanel": "cohorts.panel",
+    "Components": "cohorts.components.model",
     "GroupQuarters": "cohorts.quarters",
     "SpatialFilter": "cohorts.model",
     "plot_filters": "viz.charts.cohorts",
     "plot_pyramid": "viz.charts.cohorts",
     "plot_sweep": "viz.charts.cohorts",
     "read_cohorts": "io.readers.cohorts",
+    "read_rates": "io.readers.components",
     "simulate": "cohorts.simulation",
 }
 __getattr__, __dir__, __all__ = _exports(__name__, _HOMES)

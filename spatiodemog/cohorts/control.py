@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -116,26 +117,49 @@ def controlled(
     cells: Cells, totals: pd.DataFrame | None, margins: Margins | None, quarters: np.ndarray | None
 ) -> np.ndarray:
     """The counts that meet the totals and the margins. Those in group quarters stay as they are."""
-    held = cells.holding(np.zeros((1, 1, 1, 1)) if quarters is None else quarters)
-    free = cells.holding((cells.values - held.values).clip(min=0))
+    held = None if quarters is None else cells.holding(quarters)
+    free = cells if held is None else cells.holding((cells.values - held.values).clip(min=0))
     if totals is not None:
         totals = totals if margins is None else _agreeing(totals, margins)
-        totals = _less(totals, 0 if quarters is None else held.totals(), cells.areas, 1)
-        free = _with_people(free, totals).scaled(totals)
-    if margins is None:
-        return free.values + held.values
-    wanted = _less(margins.values, 0 if quarters is None else margins.sums(held), margins.labels, (0, 2, 3))
-    # A band that is empty in all of a place's areas, but given people, is shared as the areas' people are.
-    lacking = ((margins.sums(free) == 0) & (wanted > 0))[:, pd.factorize(margins.places, sort=True)[0]]
-    if lacking.any():
-        sizes = free.values.sum(axis=(2, 3), keepdims=True)
-        free = free.holding(np.where(lacking[..., margins.band], 1e-3 * sizes + 1e-9, free.values))
-    met = margins.gathered(free).balanced(wanted, margins.places, None if totals is None else totals.to_numpy().T)
-    return margins.spread(free, met.values) + held.values
+        totals = _less(totals, 0 if held is None else held.totals(), cells.areas, 1)
+        free = _with_people(free, totals)
+    if margins is not None:
+        wanted = _less(margins.values, 0 if held is None else margins.sums(held), margins.labels, (0, 2, 3))
+        margins = replace(margins, values=wanted)
+
+    def meet(year: Cells, margins: Margins | None) -> np.ndarray:
+        year = year if totals is None else year.scaled(totals)
+        return year.values if margins is None else _balanced(year, margins, totals)
+
+    counts = _yearly(meet, free, margins)
+    return counts if quarters is None else np.add(counts, quarters, out=counts)
 
 
 def rounded(cells: Cells, parent: pd.Series | None, margins: Margins | None) -> np.ndarray:
     """Whole people that keep each area's total, the totals of `parent` if given, and the margins."""
+    return _yearly(lambda year, margins: _whole(year, parent, margins), cells, margins)
+
+
+def _yearly(work: Callable[[Cells, Margins | None], np.ndarray], cells: Cells, margins: Margins | None) -> np.ndarray:
+    """One year at a time, so that a large forecast is copied only once."""
+    counts = np.empty(cells.values.shape)
+    for at, year in enumerate(cells.years):
+        one = replace(cells, values=cells.values[at : at + 1], years=[year])
+        counts[at] = work(one, None if margins is None else replace(margins, values=margins.values[at : at + 1]))[0]
+    return counts
+
+
+def _balanced(cells: Cells, margins: Margins, totals: pd.DataFrame | None) -> np.ndarray:
+    # A band that is empty in all of a place's areas, but given people, is shared as the areas' people are.
+    lacking = ((margins.sums(cells) == 0) & (margins.values > 0))[:, pd.factorize(margins.places, sort=True)[0]]
+    if lacking.any():
+        sizes = cells.values.sum(axis=(2, 3), keepdims=True)
+        cells = cells.holding(np.where(lacking[..., margins.band], 1e-3 * sizes + 1e-9, cells.values))
+    by_area = None if totals is None else totals[list(cells.years)].to_numpy().T
+    return margins.spread(cells, margins.gathered(cells).balanced(margins.values, margins.places, by_area).values)
+
+
+def _whole(cells: Cells, parent: pd.Series | None, margins: Margins | None) -> np.ndarray:
     if margins is None:
         return cells.rounded(parent).values
     gathered = margins.gathered(cells)
@@ -144,12 +168,14 @@ def rounded(cells: Cells, parent: pd.Series | None, margins: Margins | None) -> 
         totals = Cells.of(cells.totals()).rounded(parent)
         if np.allclose(totals.sum_by(margins.places).values[..., 0, 0], margins.values.sum(axis=(2, 3)), 0, 1e-6):
             gathered = gathered.balanced(margins.values, margins.places, totals.values[..., 0, 0])
-    values = margins.spread(cells, gathered.rounded(margins.places, by_age=True).values)
+    whole = gathered.rounded(margins.places, by_age=True).values
+    if whole.shape == cells.values.shape:
+        return whole
+    values, rows = margins.spread(cells, whole), len(cells.areas) * margins.values.shape[2]
     for band in range(margins.band.max() + 1):
         part = values[..., margins.band == band]
-        rows = len(cells.areas) * margins.values.shape[2]
-        whole = rounding.nested(part.reshape(len(part), rows, -1), np.arange(rows))
-        values[..., margins.band == band] = whole.reshape(part.shape)
+        part = rounding.nested(part.reshape(len(part), rows, -1), np.arange(rows)).reshape(part.shape)
+        values[..., margins.band == band] = part
     return values
 
 

@@ -202,12 +202,12 @@ class CohortForecast:
         size = members / np.where(heads > 0, heads, np.nan)
         return _by_area_and_year(both, {"households": heads, "household_population": members, "mean_size": size})
 
-    def bounds(self, by_sex: bool = True) -> dict[str, np.ndarray]:
-        """``lower80``, ``upper80``, ``lower95`` and ``upper95`` as arrays like `counts`; none without intervals."""
+    def bounds(self) -> dict[str, np.ndarray]:
+        """``lower80`` to ``upper95`` of each group, the sexes added, by year, area and age; none without intervals."""
         if not self.has_intervals:
             return {}
-        errors = self._errors(None, self.counts if by_sex else self.counts.sum(axis=2, keepdims=True))
-        return {name: self._outward(name, each) for name, each in errors.of_cells().items()}
+        errors = self._errors(None, self.counts.sum(axis=2, keepdims=True))
+        return {name: self._outward(name, each[:, :, 0]) for name, each in errors.of_cells().items()}
 
     def to_frame(self) -> pd.DataFrame:
         """The columns ``id``, ``year``, ``sex`` (if given), ``age`` and ``population``.
@@ -218,17 +218,18 @@ class CohortForecast:
 
     def frames(self, rows: int = 2_000_000) -> Iterator[pd.DataFrame]:
         """`to_frame` in parts of whole areas, each of about that many rows, for forecasts too large for one."""
-        columns = {"population": self.counts}
-        if self._quarters is not None:
-            columns["group_quarters"] = np.minimum(self._quarters, self.counts)
-        columns |= self.bounds()
         cells, areas = self.cells, max(1, rows // self.counts[:, 0].size)
+        errors = self._errors(None, self.counts) if self.has_intervals else None
         for start in range(0, len(self.panel), areas):
-            part = {name: values[:, start : start + areas] for name, values in columns.items()}
+            these = slice(start, start + areas)
+            part = {"population": self.counts[:, these]}
+            if self._quarters is not None:
+                part["group_quarters"] = np.minimum(self._quarters[:, these], part["population"])
+            if errors is not None:
+                part |= {name: self._outward(name, each) for name, each in errors.of_areas(these).of_cells().items()}
             if self._is_whole:
                 part = {name: values.round().astype(int) for name, values in part.items()}
-            these = replace(cells, values=part.pop("population"), areas=cells.areas[start : start + areas])
-            yield these.long("population", **part)
+            yield replace(cells, values=part.pop("population"), areas=cells.areas[these]).long("population", **part)
 
     def summary(self) -> TextTable:
         """The study area's population by age, at the launch and in each year (the first four and last four)."""

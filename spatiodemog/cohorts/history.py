@@ -9,6 +9,7 @@ from ..areas.panel import as_year
 from ..common.messages import InputError, listing, note
 from .groups import Ages
 from .panel import CohortPanel
+from .steps import require_two_dates
 
 LONGEST_STEP, MEMORY = 10, 30
 
@@ -20,6 +21,7 @@ def even_history(panel: CohortPanel, step: int | None = None) -> tuple[np.ndarra
 
     By default the step is the last gap between dates, cut to whole groups and to ten years.
     """
+    require_two_dates(panel)
     ages, places = panel.age_groups, _sound_dates(panel)
     years = np.array(panel.years, dtype=float)[places]
     gaps = (years[-1] - years).round(6)

@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..areas.panel import Panel, years_until
+from ..areas.panel import Panel, chosen_years, years_until
 from ..common.ids import aligned, unique_ids
 from ..common.messages import InputError, counted, listing, note
 from ..forecasts.cells import Cells
@@ -175,7 +175,7 @@ class CohortPanel:
 
     def until(self, year: float) -> CohortPanel:
         """The panel as it was known in `year`: later counts are gone, and so are groups first recorded later."""
-        return self.subset(years=years_until(self.years, year, min(2, len(self.years))))
+        return self.subset(years=years_until(self.years, year, 1))
 
     def subset(
         self,
@@ -184,8 +184,10 @@ class CohortPanel:
         ages: Iterable[object] | None = None,
     ) -> CohortPanel:
         """Some of the areas, some of the dates, or some successive age groups."""
-        totals = self._totals.subset(ids, years)
-        known = np.flatnonzero(self.since <= totals.years[-1])
+        totals, years = self._totals.subset(ids), list(self.years) if years is None else chosen_years(self.years, years)
+        if not years:
+            raise InputError(f"No date is chosen. Choose from {listing(self.years, 30)}.")
+        known = np.flatnonzero(self.since <= years[-1])
         chosen = np.arange(known[0], known[-1] + 1) if ages is None else np.unique(self.age_groups.places(ages))
         if len(chosen) < 2 or (np.diff(chosen) != 1).any():
             raise InputError(f"Choose two or more successive groups from {listing(self.ages, 30)}.")
@@ -193,11 +195,11 @@ class CohortPanel:
         part.age_groups, part.since = self.age_groups.between(chosen[0], chosen[-1]), self.since[chosen]
         if chosen[-1] < known[-1]:
             part.age_groups = replace(part.age_groups, open_ended=False)
-        dates, rows = np.searchsorted(self.years, totals.years), self.ids.get_indexer(totals.ids)
+        dates, rows = np.searchsorted(self.years, years), self.ids.get_indexer(totals.ids)
         part.counts = self.counts[dates][:, rows][..., chosen]
         part._geometry = None if self._geometry is None else self._geometry.iloc[rows]
-        part.unmatched = None if self.unmatched is None else self.unmatched.loc[list(totals.years)]
-        part._settle(totals.ids, totals.years, _about(totals))
+        part.unmatched = None if self.unmatched is None else self.unmatched.loc[years]
+        part._settle(totals.ids, years, _about(totals))
         return part
 
     def to_frame(self) -> pd.DataFrame:

@@ -19,8 +19,17 @@ def pairs(years: tuple[float, ...], step: int) -> tuple[np.ndarray, ...]:
     return np.nonzero(np.abs(np.subtract.outer(years, years) + step) < 1e-6)
 
 
+def require_two_dates(data: CohortPanel, purpose: str = "follow cohorts") -> None:
+    if len(data.years) < 2:
+        raise InputError(
+            f"Two censuses are needed to {purpose}, but the counts are for {data.years[0]} alone. Give at least two "
+            "years, or use --method components with births, deaths and migration."
+        )
+
+
 def choose_step(data: CohortPanel, step: int | None) -> int:
     """The years in one step: by default the shortest time between two dates that is a whole number of groups."""
+    require_two_dates(data)
     ages = data.age_groups
     possible = [
         years for years in range(ages.width, ages.width * len(ages), ages.width) if len(pairs(data.years, years)[0])

@@ -6,7 +6,7 @@ The constants are round figures, fitted on Japan, Upper Austria, Berlin, Brazil,
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -47,7 +47,8 @@ class Errors:
     totals: dict[str, np.ndarray]
     """For each bound, ln(bound / forecast) of the totals, by year and area."""
     unrest: np.ndarray
-    """By area, see `unrest`."""
+    usual: float
+    """The `unrest` of each area, and of the median one."""
 
     @classmethod
     def of(cls, counts: np.ndarray, totals: Forecast, panel: CohortPanel, groups: pd.Series | None) -> Errors:
@@ -59,7 +60,13 @@ class Errors:
         logs = {name: np.log1p(table[name].unstack("year").to_numpy(float).T) for name in ("population", *SIDES)}
         ratios = {name: logs[name] - logs["population"] for name in SIDES}
         horizons = np.array(totals.years) - totals.launch
-        return cls(counts, panel.age_groups, horizons, ratios, unrest(panel, groups))
+        each = unrest(panel, groups)
+        return cls(counts, panel.age_groups, horizons, ratios, each, max(float(np.median(each)), _LEAST_UNREST))
+
+    def of_areas(self, rows: slice) -> Errors:
+        """For some of the areas."""
+        totals = {name: ratios[:, rows] for name, ratios in self.totals.items()}
+        return replace(self, counts=self.counts[:, rows], totals=totals, unrest=self.unrest[rows])
 
     def of_cells(self) -> dict[str, np.ndarray]:
         """The bounds of every count."""
@@ -94,7 +101,7 @@ class Errors:
         size = self.counts[year].sum(axis=(1, 2), keepdims=True)
         totals = {name: ratios[year][:, None, None] for name, ratios in self.totals.items()}
         width = (totals["upper80"] - totals["lower80"]) / (2 * SIDES["upper80"])
-        reach, usual = np.sqrt(self.horizons[year] / 10), max(np.median(self.unrest), _LEAST_UNREST)
+        reach, usual = np.sqrt(self.horizons[year] / 10), self.usual
         # Where the total is hard to forecast, or cohorts have been restless, so is the structure.
         variance = structure * (reach**2 * (self.unrest[:, None, None] ** 2 + 1.5 * usual**2) + 0.6 * width**2)
         variance = variance + ageing**2 + CHANCE * usual * np.sqrt(min(reach, 1)) * (1 / (counts + 1) - 1 / (size + 1))

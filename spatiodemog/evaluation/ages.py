@@ -134,8 +134,7 @@ class AgeBacktest:
             "In 95%",
         ]
         notes = [
-            f"{noun.title()} error: the people forecast in the wrong {noun} group or too many or few, as a percent of "
-            "an area's people.",
+            f"{noun.title()} error: the sum of an area's absolute errors over its groups, as a percent of its people.",
             f"Skill: the percent of {self.baseline}'s error avoided. MAPE and bias are those of the areas' totals.",
         ]
         return TextTable(titled(self.panel.totals, f"backtest by {noun}"), header, sections, notes)
@@ -211,22 +210,17 @@ def _forecast(model: Model, past: CohortPanel, years: list[float], intervals: bo
 def _scored(forecast: CohortForecast, panel: CohortPanel, title: str) -> Iterable[tuple[pd.DataFrame, pd.DataFrame]]:
     """For each year, the rows of `errors` and of `by_age`."""
     groups, peopled = panel.age_groups.places(forecast.panel.ages), forecast.panel.counts[-1].any(axis=(1, 2))
-    bounds = forecast.bounds(by_sex=False)
+    bounds = forecast.bounds()
     for at, year in enumerate(forecast.years):
         actual = panel.counts[panel.years.index(year)][..., groups].sum(axis=1)
         if not (kept := peopled & actual.any(axis=1)).any():
             continue
         actual, ours = actual[kept], forecast.counts[at].sum(axis=1)[kept]
         keys = dict(zip(_KEYS, (title, forecast.launch, year, ahead(forecast.launch, year)), strict=True))
-        coverage = {
-            f"coverage{level}": np.nan
-            if not bounds
-            else 100
-            * np.mean(
-                (bounds[f"lower{level}"][at, kept, 0] <= actual) & (actual <= bounds[f"upper{level}"][at, kept, 0]), 0
-            )
-            for level in _LEVELS
-        }
+        coverage = {f"coverage{level}": np.full(len(groups), np.nan) for level in _LEVELS}
+        for level in _LEVELS if bounds else ():
+            low, high = (bounds[side + level][at, kept] for side in ("lower", "upper"))
+            coverage[f"coverage{level}"] = 100 * np.mean((low <= actual) & (actual <= high), axis=0)
         yield (
             pd.DataFrame(keys | {"id": panel.ids[kept]} | _measures(ours, actual, 1, "percent_error", "age_error")),
             pd.DataFrame(keys | {"age": forecast.panel.ages} | _measures(ours, actual, 0, "bias", "error") | coverage),

@@ -22,8 +22,8 @@ from ..forecasts.cells import cell_index
 from ..forecasts.forecast import Forecast
 from .auto import model as totals
 
-TOTALS_WEIGHT = 0.25
-"""The weight of `auto`'s total in an area's, on the log scale."""
+TOTALS_WEIGHT = 0.5
+"""The weight of `auto`'s total in an area's, on the log scale. That total draws half on cohorts itself."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ..cohorts.components.model import Components
 from ..cohorts.forecast import CohortForecast
 from ..cohorts.model import SpatialFilter
 from ..cohorts.panel import CohortPanel, by_age
@@ -41,7 +40,6 @@ _MODELS: dict[str, Callable[[], Model]] = {
     "no-change": Unchanged,
     "hamilton-perry": lambda: SpatialFilter(0),
     "filter": SpatialFilter,
-    "components": Components,
     "auto": Auto,
 }
 NAMES = tuple(_MODELS)

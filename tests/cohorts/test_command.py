@@ -6,6 +6,7 @@ import pytest
 
 import spatiodemog as sd
 from spatiodemog import cohorts
+from spatiodemog.cohorts.forecast import CohortForecast
 
 
 def table(name):
@@ -73,6 +74,10 @@ def test_records_report_the_unmatched(run, files):
         (["--control", "magic"], "Unknown method"),
         (["--control", "absent.csv"], "no file"),
         (["--control", "ages.csv"], "ages.csv"),
+        (["--method", "auto", "--sweep"], "auto has no use for --sweep"),
+        (["--threshold", 5, "--total-fertility", 2], "components has no use for --threshold"),
+        (["--control", "model1", "--control", "auto"], "of one kind"),
+        (["--sum-ages", "90+"], "cannot be split"),
         (["--launch", 2005], "Two censuses"),
         (["--last-group", "closed"], "is open"),
     ],
@@ -101,3 +106,48 @@ def test_new_york_as_it_is(run, real_data):
     actual = pd.read_csv(folder / "enrolment.csv").query("year == 2016")["enrolment"].sum()
     assert sums()[2016].sum() == pytest.approx(actual, rel=0.02)
     assert "no location for 59 areas" in result.err
+
+
+def test_auto_is_the_default_and_any_option_of_the_filter_chooses_the_filter(run, files, towns):
+    result = run(*files, "--sum-ages", "5-14,85+", "--label", "<Dane>")
+    expected = cohorts.Auto().fit(towns).forecast(2030, intervals=True)
+    pd.testing.assert_frame_equal(table("forecast"), expected.to_frame(), check_dtype=False)
+    assert table("age_sums")["ages"].tolist()[:4] == ["5-14", "85+", "all", "5-14"]
+    np.testing.assert_allclose(table("indicators")["median_age"], expected.indicators()["median_age"])
+    assert table("indicators_parents")["parent"].tolist() == ["all"] * 3 + ["P1"] * 3
+    assert {"kind", "ratio", "pooled", "areas", "radius"} < set(table("ratios"))
+    report = Path("results/report.html").read_text(encoding="utf-8")
+    assert ("&lt;Dane&gt;: forecast by age" in report, "Backtest by age" in report, "catchment" in report) == (
+        True,
+        True,
+        False,
+    )
+    assert "Method: auto." in result.out
+    for options in (["--threshold", 15], ["--entry", "child-woman"], ["--step", 5], ["--method", "filter"]):
+        run(*files, *options, "--no-plots")
+        np.testing.assert_allclose(sums(), cohorts.SpatialFilter().fit(towns).forecast(2030).totals.population)
+
+
+def test_an_agencys_run_keeps_every_total(run, files, towns):
+    state = towns.to_frame().query("year == 2020").groupby(["sex", "age"], as_index=False)["population"].sum()
+    pd.concat([state.assign(year=2025), state.assign(year=2030)]).to_csv("state.csv", index=False)
+    pd.concat([towns.totals.base.rename("population").reset_index().assign(year=year) for year in (2025, 2030)]).to_csv(
+        "own.csv", index=False
+    )
+    Path("prisons.csv").write_text("id,sex,age,population\n03,M,20-39,20\n")
+    Path("heads.csv").write_text("age,rate\n20-64,0.5\n65+,0.6\n")
+    options = ["--control", "state.csv", "--control", "own.csv", "--group-quarters", "prisons.csv", "--round"]
+    assert run(*files, *options, "--headship", "heads.csv", "--no-plots").status == 0
+    last = table("forecast").query("year == 2030")
+    assert last.groupby(["sex", "age"])["population"].sum().tolist() == state["population"].tolist()
+    assert sums()[2030].tolist() == towns.totals.base.tolist()
+    assert last["group_quarters"].sum() == pytest.approx(20, abs=2)
+    heads = 0.5 * (towns.counts[-1, ..., 4:13].sum() - 20) + 0.6 * towns.counts[-1, ..., 13:].sum()
+    assert table("households_parents")["households"].tolist() == pytest.approx([heads] * 6)
+
+
+def test_a_table_written_in_parts_is_whole(run, files, towns, monkeypatch):
+    monkeypatch.setattr(CohortForecast.frames, "__defaults__", (200,))
+    run(*files, "--method", "filter", "--no-plots")
+    expected = cohorts.SpatialFilter().fit(towns).forecast(2030).to_frame()
+    pd.testing.assert_frame_equal(table("forecast"), expected, check_dtype=False)

@@ -187,6 +187,7 @@ def _number(text: str, option: str, example: str) -> float:
 def _controlled(result: CohortForecast, controls: list[str], reading: AgeReading) -> CohortForecast:
     """Text with a file ending names a table, and any other a method. Totals come first, and then ages."""
     from ...cohorts.control import has_ages
+    from ...cohorts.steps import require_two_dates
     from ...common.messages import about
     from ...io.readers.cohort_tables import read_control
     from ...models.methods import model_named
@@ -200,6 +201,7 @@ def _controlled(result: CohortForecast, controls: list[str], reading: AgeReading
             )
             continue
         model = model_named(text)
+        require_two_dates(result.panel, f"control to {text}")
         try:
             steps.append((text, model.fit(panel).forecast(result.years), "id"))
         except InputError as error:

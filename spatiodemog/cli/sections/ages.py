@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
@@ -166,15 +165,8 @@ def _csv_in_parts(results: Results, name: str, parts: Iterable[pd.DataFrame]) ->
     if results.output.exports:
         results.csv(name, pd.concat(parts, ignore_index=True))
         return
-    scratch = results.folder / f"{name}.part"
-    with (results.folder / f"{name}.csv").open("wb") as whole:
-        for table in parts:
-            write_csv(table, scratch)
-            with scratch.open("rb") as part:
-                if whole.tell():
-                    part.readline()
-                shutil.copyfileobj(part, whole)
-    scratch.unlink()
+    for number, table in enumerate(parts):
+        write_csv(table, results.folder / f"{name}.csv", append=number > 0)
 
 
 def _write_sweep(results: Results, sweep: Sweep) -> None:

@@ -22,10 +22,11 @@ from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing
 from ...evaluation.ages import AgeBacktest
 from ..maps.canvas import INK, Canvas, padded_layout
-from ..maps.classes import GREENS, OKABE_ITO
+from ..maps.classes import GREENS
 
 _BARS = ("#dfc27d", "#80cdc1", "#b2abd2")
 _LINE, _MARK, _OWN, _WHOLE = "#2166ac", "#b2182b", "#dedede", "#b2abd2"
+_METHODS = ("#009e73", "#e69f00", "#2166ac", "#cc79a7", "#d55e00", "#56b4e9")
 _MOST_PYRAMIDS = 12
 
 
@@ -132,10 +133,13 @@ def plot_age_errors(tested: AgeBacktest, horizon: float | None = None) -> Figure
     panel, horizon = tested.panel, horizon or tested.main_horizon
     table, ages = tested.age_table(horizon), panel.age_groups
     figure, ax = plt.subplots(figsize=(6.8, 4.4), layout=padded_layout())
-    places, colours = ages.places(table.index), cycle(OKABE_ITO)
+    places, colours = ages.places(table.index), cycle(_METHODS)
     for method, errors in table.items():
-        look = {"color": "#888888", "linestyle": "--"} if method == tested.baseline else {"color": next(colours)}
-        ax.plot(places, errors, marker="o" if len(places) <= 25 else "", markersize=3, label=method, **look)
+        colour, style = ("#888888", "--") if method == tested.baseline else (next(colours), "-")
+        # A line that a later one would hide is drawn wider.
+        later = table.loc[:, method:].iloc[:, 1:].sub(errors, axis=0).abs().max()
+        width = 4 if (later < 0.01 * errors.max()).any() else 1.5
+        ax.plot(places, errors, style + "." * (len(places) <= 25), color=colour, linewidth=width, label=method)
     ticks = places[:: 1 if len(places) <= 25 else 5]
     ax.set_xticks(ticks, np.array(ages.titles)[ticks], rotation=45, ha="right", rotation_mode="anchor")
     ax.set_ylim(bottom=0)

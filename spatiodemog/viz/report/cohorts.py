@@ -78,7 +78,8 @@ def sums_table(sums: pd.DataFrame, households: pd.Series | None, title: str) -> 
 
 def periods(tested: AgeBacktest, horizon: float) -> str:
     """The launches that a horizon's figures rest on."""
-    launches = listing([launch for launch, _ in tested.periods(horizon)], 4)
+    years = [launch for launch, _ in tested.periods(horizon)]
+    launches = listing(years) if len(years) < 3 else f"{len(years)} launches between {years[0]} and {years[-1]}"
     return f"{horizon:g} year{'s' * (horizon != 1)} on from {launches}"
 
 
