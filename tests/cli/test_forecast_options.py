@@ -57,3 +57,31 @@ def test_an_input_is_never_overwritten(run):
     Path("audit.csv").write_text("id,1990,2000\na,1,2\n")
     result = run("forecast", "audit.csv", "--to", 2010, "--out", ".", "--no-plots")
     assert (result.status, Path("audit.csv").read_text()) == (2, "id,1990,2000\na,1,2\n")
+
+
+def test_one_uncertain_total_with_sums_chances_and_paths(run):
+    options = ["--total", "1990=3,200,000,2000=3.3e6", "--total-error", 3, "--above", 10_000, "--paths", 4]
+    result = run("forecast", "michigan", "--to", 2000, *options, "--sum-by", "county", "--no-plots")
+    assert (result.status, "±3%" in result.out) == (0, True)
+    names = ("forecast", "sums", "total", "chances", "paths")
+    forecast, sums, total, chances, paths = (pd.read_csv(f"results/{name}.csv") for name in names)
+    assert forecast.groupby("year")["population"].sum().tolist() == pytest.approx([3.2e6, 3.3e6])
+    assert list(sums)[:7] == ["group", "year", "population", "lower80", "upper80", "lower95", "upper95"]
+    assert total["upper80"].iloc[-1] == pytest.approx(3.3e6 * 1.03, rel=1e-3)
+    assert ((chances["p_above"] > 0.9) == (forecast["lower80"] > 10_000)).all()
+    assert paths.shape == (2 * 172, 2 + 4)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--total", "many"], "neither a number"),
+        (["--total-error", 3], "error of --total"),
+        (["--total", 3e6, "--control", "totals.csv"], "already add up"),
+        (["--paths", 5, "--no-intervals"], "nothing for --paths"),
+        (["--method", "model1", "--land-area", "km2"], "no use for --land-area"),
+    ],
+)
+def test_options_of_uncertainty_that_clash_are_refused(run, options, message):
+    result = run("forecast", "michigan", "--to", 2000, *options, "--no-plots")
+    assert (result.status != 0, message in result.err) == (True, True)

@@ -60,6 +60,79 @@ def test_any_small_panel_gives_a_steady_path(years, n):
     assert (path[2060] < 5000 * np.exp(0.022 * 60)).all()
 
 
+def steady(rates, years, n=60):
+    """Simulated areas that differ a little, with these overall rates for the steps between the years."""
+    logs = np.append(0, np.cumsum(np.multiply(rates, np.diff(years))))
+    own = np.outer(np.linspace(-0.002, 0.002, n + 1), np.subtract(years, years[0]))
+    return pd.DataFrame(20_000 * np.exp(logs + own), columns=years)
+
+
+def level(counts, year=2030):
+    panel = sd.Panel(counts)
+    return 100 * np.log(sd.Auto().fit(panel).forecast([year]).population[year] / panel.base).median() / (year - 2020)
+
+
+def test_growth_is_damped_decline_is_not_and_no_change_stays_none():
+    years = [2010, 2020]
+    assert 0.5 < level(steady(0.01, years)) < 0.8
+    assert level(steady(-0.01, years)) == pytest.approx(-1, abs=0.12)
+    assert level(steady(0, years)) == pytest.approx(0, abs=1e-6)
+    assert level(steady([-0.003, -0.005, -0.008], [1990, 2000, 2010, 2020])) < -0.8
+
+
+def test_a_long_record_of_undamped_growth_moves_the_level():
+    assert level(steady(0.02, list(range(1940, 2021, 10)))) > 1.15 * level(steady(0.02, [1990, 2020]))
+
+
+def test_a_census_that_rebases_yearly_counts_is_not_taken_for_a_trend():
+    years = list(range(2008, 2021))
+    smooth = steady(0.005, years)
+    rebased = smooth * np.where(np.array(years) >= 2018, 0.97, 1)
+    assert level(rebased) == pytest.approx(level(smooth), abs=0.12)
+
+
+def aged():
+    """Simulated towns of constant size, where nobody dies before 70 and a large generation is about to reach it."""
+    cohorts = np.full(18, 1000.0)
+    cohorts[14:16] = 3000
+    ages = {2010: np.append(cohorts[4:18], [600]), 2020: np.append(cohorts[2:16], [600])}
+    index = pd.MultiIndex.from_product([list("abc"), range(0, 75, 5)], names=["id", "age"])
+    return pd.DataFrame({year: np.tile(counts, 3) for year, counts in ages.items()}, index)
+
+
+def test_ages_foresee_the_deaths_of_a_large_old_generation():
+    ages = aged()
+    counts = ages.groupby("id").sum()
+    plain, informed = (sd.Auto().fit(sd.Panel(counts, ages=each)) for each in (None, ages))
+    assert plain.forecast(2030).population.loc["a", 2030] == pytest.approx(counts.loc["a", 2020])
+    assert informed.forecast(2030).population.loc["a", 2030] < 0.95 * counts.loc["a", 2020]
+    assert "cohort projection" in str(informed.summary())
+    some = sd.Auto().fit(sd.Panel(counts, ages=ages.drop("c"))).forecast(2030).population[2030]
+    assert some["a"] < some["c"] == pytest.approx(counts.loc["c", 2020])
+
+
+@pytest.mark.parametrize(
+    ("cut", "reason"),
+    [(lambda ages: ages[[2020]], "needs its ages at two"), (lambda ages: ages.drop([0, 5], level="age"), "from birth")],
+)
+def test_ages_that_cannot_be_used_are_said_to_be_left_out(cut, reason):
+    ages = aged()
+    with pytest.warns(sd.InputWarning, match=f"leaves out the ages.*{reason}"):
+        sd.Auto().fit(sd.Panel(ages.groupby("id").sum(), ages=cut(ages)))
+
+
+def test_density_comes_from_a_column_of_areas_in_any_unit():
+    counts = steady(0.005, [2010, 2020])
+    land = pd.Series(np.random.default_rng(0).lognormal(3, 1, len(counts)))
+
+    def forecast(covariates, **settings):
+        return sd.Auto(**settings).fit(sd.Panel(counts, covariates=covariates)).forecast(2030).population[2030]
+
+    dense = forecast({"km2": land})
+    assert (dense / forecast({})).corr(land.rename(str), method="spearman") < -0.9
+    pd.testing.assert_series_equal(forecast({"flaeche": 100 * land}, land_area="flaeche"), dense)
+
+
 def test_the_wisconsin_targets(wisconsin):
     scores = sd.backtest(wisconsin, ["auto"], launches=[1990, 2000], horizons=[10]).scores().query("method == 'auto'")
     assert (scores["mape"] <= [10.5, 9.5]).all()

@@ -4,6 +4,7 @@ import dataclasses
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -69,6 +70,32 @@ def test_only_the_regressions_need_geometry_and_every_method_is_described(model,
 
 def test_every_fit_has_a_summary_that_names_its_data(model, simulated):
     assert model.fit(simulated).summary().title.startswith("Simulated data")
+
+
+def turbulent_towns():
+    """Simulated: hamlets and cities, whose growth partly lasts; some boom, and some lose most of their people."""
+    random, n, years = np.random.default_rng(5), 150, range(1940, 2021, 10)
+    size = random.lognormal(7, 1.5, (n, 1)) + 20
+    steps = 0.03 + random.normal(0, 0.07, (n, 1)) + random.standard_t(4, (n, len(years))) * 0.5 / size**0.25
+    steps[:6, 2:5], steps[6:12, 2:5] = -0.6, 0.5
+    frame = sd.datasets.simulate(n, seed=3, years=years).to_frame()
+    frame[[f"pop{year}" for year in years]] = (size * np.exp(steps.cumsum(axis=1))).round() + 1
+    return sd.read_panel(frame)
+
+
+TURBULENT = turbulent_towns()
+
+
+def test_intervals_are_plausible_and_hold_out_to_thirty_years(model):
+    forecast = model.fit(TURBULENT.until(1990)).forecast([2000, 2020], intervals=True)
+    for year, widest in ((2000, 1.6), (2020, 3.5)):
+        bounds, point, base = forecast.bounds(year).dropna(), forecast.population[year].dropna(), forecast.panel.base
+        actual, base = TURBULENT.population[year][point.index], base[point.index]
+        assert 0.65 < actual.between(bounds["lower80"], bounds["upper80"]).mean() <= 0.97
+        assert actual.between(bounds["lower95"], bounds["upper95"]).mean() > 0.87
+        assert 1.1 < (bounds["upper80"] / bounds["lower80"]).median() < widest
+        assert (bounds["upper95"] <= np.maximum(30 * base, point)).all()
+        assert (bounds["upper95"] > base / 2).all()
 
 
 def test_a_method_written_against_the_first_release_still_runs(michigan):
