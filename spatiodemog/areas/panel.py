@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..common.ids import aligned, as_text, in_order, positions, unique_ids
+from ..common.ids import aligned, as_text, in_order, one_spelling, positions, unique_ids
 from ..common.messages import InputError, counted, fault, listing, note
 from .space import Space
 from .trends import filled, log_growth
@@ -78,7 +78,7 @@ class Panel:
     ) -> None:
         self._population = _checked_counts(population, self.FEWEST_YEARS)
         ids = self.ids
-        self._space = None if geometry is None else Space(aligned(geometry.geometry, ids, "the geometry"))
+        self._space = None if geometry is None else self._space_of(aligned(geometry.geometry, ids, "the geometry"))
         self._parent = None if parent is None else _checked_parent(parent, ids)
         self._names = None if names is None else _as_text(aligned(names, ids, "the names")).rename("name")
         given = {
@@ -253,6 +253,10 @@ class Panel:
         frame = pd.DataFrame({name: values for name, values in columns.items() if values is not None})
         return frame if self._space is None else gpd.GeoDataFrame(frame, geometry=self._space.geometry)
 
+    @staticmethod
+    def _space_of(geometry: gpd.GeoSeries) -> Space:
+        return Space(geometry)
+
     def _no_covariate(self, name: str) -> str:
         if name == "density":
             return "Density needs polygons. Add density columns of your own, or use log(population)."
@@ -267,6 +271,10 @@ class Layer(Panel):
     """Areas with their shapes, covariates and groups, but without counts: what `regress` needs of a plain layer."""
 
     FEWEST_YEARS = 0
+
+    @staticmethod
+    def _space_of(geometry: gpd.GeoSeries) -> Space:
+        return Space(geometry, flat_if_unknown=True)
 
 
 def counts_of(panel: Panel) -> pd.DataFrame:
@@ -448,10 +456,10 @@ def _where(cells: pd.DataFrame) -> str:
 
 
 def _checked_parent(parent: pd.Series, ids: pd.Index) -> pd.Series:
-    parent = _as_text(aligned(parent, ids, "the parents"))
+    parent = one_spelling(aligned(parent, ids, "the parents"), "Parents")
     if (orphans := parent == "").any():
         fault(f"No parent is given for {counted(ids[orphans])}. Fill it in, or name no parent column.")
     kinds = pd.Index(parent.unique())
-    if (alike := kinds.str.normalize("NFKC").str.casefold().str.rstrip(".").duplicated(keep=False)).any():
+    if (alike := kinds.str.casefold().str.rstrip(".").duplicated(keep=False)).any():
         note(f"The parents {listing(sorted(kinds[alike]))} are spelled almost alike, but count as different ones.")
     return parent.rename("parent" if parent.name is None else parent.name)

@@ -12,9 +12,9 @@ import pandas as pd
 from ..areas.panel import Panel, as_year
 from ..common.messages import InputError, listing
 from ..io.readers.area_values import read_area_values
-from ..io.readers.panels import read_panel
+from ..io.readers.panels import read_areas, read_panel
 from ..io.readers.totals import read_totals
-from ..io.readers.weights import SUFFIXES, read_weights
+from ..io.readers.weights.files import weights_named
 from ..io.tables.frames import read_frame
 from ..models.base import Model
 from ..weights.matrix import Weights
@@ -41,24 +41,35 @@ def source_named(source: str) -> str | Panel:
 
 def reading_settings(reading: Files) -> dict[str, Any]:
     launch = None if reading.launch is None else as_year(reading.launch)
-    return asdict(reading) | {"years": years_in(reading.years), "launch": launch}
+    given = {name: value for name, value in asdict(reading).items() if name != "label"}
+    return given | {"years": years_in(reading.years), "launch": launch}
 
 
 def load_panel(source: str, reading: Reading, groups: Sequence[str] = ()) -> Panel:
     """The panel that INPUT names, with a line on what was read."""
-    panel = read_panel(source_named(source), groups=groups, **reading_settings(reading))
+    return _shown(read_panel(source_named(source), groups=groups, **reading_settings(reading)), reading)
+
+
+def load_areas(source: str, reading: Reading) -> Panel:
+    """The same, or a plain layer if INPUT has no counts at two dates."""
+    return _shown(read_areas(source_named(source), **reading_settings(reading)), reading)
+
+
+def _shown(panel: Panel, reading: Reading) -> Panel:
+    if reading.label is not None:
+        panel.label = reading.label
     print(panel, end="\n\n")
     return panel
 
 
 def load_weights(text: str, panel: Panel) -> str | Weights:
     """The weights in a file, or a text form as it is."""
-    return read_weights(text, panel) if text.lower().endswith(SUFFIXES) else text
+    return weights_named(text, panel)
 
 
-def load_totals(path: Path, panel: Panel, reading: Reading) -> pd.DataFrame | pd.Series:
+def load_totals(path: Path, panel: Panel, reading: Reading, where: list[str] | None = None) -> pd.DataFrame | pd.Series:
     parent = None if panel.parent is None else str(panel.parent.name)
-    return read_totals(path, parent=parent, encoding=reading.encoding, decimal=reading.decimal)
+    return read_totals(path, parent=parent, encoding=reading.encoding, decimal=reading.decimal, where=where)
 
 
 def load_limits(path: Path, reading: Reading) -> dict[str, pd.Series]:

@@ -14,7 +14,7 @@ from ..common.messages import InputError, listing
 @dataclass(frozen=True, kw_only=True)
 class Files:
     id: str | None = None
-    """The column that identifies the areas."""
+    """The column that identifies the areas; or several, such as "state+county"."""
     table_id: str | None = None
     """The id column of the table, if its name differs."""
     parent: str | None = None
@@ -39,15 +39,30 @@ class Files:
 
 @Parameter(name="*", group=Group("Reading the input", sort_key=2))
 @dataclass(frozen=True, kw_only=True)
-class Reading(Files):
+class Tables(Files):
     table: list[Path] | None = None
     """A wide or long table of counts or covariates, to join by id. Repeat it for several."""
+    year_column: str | None = None
+    """The column of the dates, where it is not found."""
+    count_column: str | None = None
+    """The column of the counts; in a wide table, their name without the year, such as housing."""
+    where: list[str] | None = None
+    """Keep these rows, such as "Sexo=Total", or leave some out, such as "geo!=EU28". Repeat it for several."""
     level: str | None = None
-    """The summary level to read from a US census file that mixes several, such as 061."""
+    """Of several levels of areas, the one to read: 0 is the top; or its name, a US summary level, or all."""
     sum_parts: bool = False
     """Add up the counts of rows that share an id."""
     drop_unmatched: bool = False
     """Leave out areas that have no shape or no count, and table rows that have no area."""
+
+
+@Parameter(name="*", group=Group("Reading the input", sort_key=2))
+@dataclass(frozen=True, kw_only=True)
+class Reading(Tables):
+    stopped: Literal["ended", "gap"] | None = None
+    """Areas without a count at the launch have ended, or only have a gap. By default the counts decide."""
+    label: str | None = None
+    """What the data are, such as "Dane County", to lead the title of every table, map and page."""
 
 
 @Parameter(name="*", group=Group("Reading the input", sort_key=2))
@@ -65,7 +80,7 @@ class Regression:
     lag_covariates: str | None = None
     """Model 4's neighbour characteristics. By default one covariate is chosen as in the paper."""
     weights: str | None = None
-    """knn:7 (default), queen, rook, queen:2, queen:5m, band:20km, idw:20km, kernel:12, delaunay, a GAL or GWT file."""
+    """knn:7 (default), queen, rook, queen:2, queen:5m, band:20km, idw:20km, kernel:12, delaunay, or a file."""
     select: bool = False
     """Run the paper's backward elimination among the covariates."""
     intercept: bool = False
@@ -96,6 +111,8 @@ class Adjustments:
     """Pull rates in to the parent's mean ± 1.5 standard deviations, and apply the 80-year floor."""
     control: Path | None = None
     """Scale areas to the parent totals in this table (parent, year, population)."""
+    control_where: list[str] | None = None
+    """The rows of the totals to use, where they hold several scenarios, such as "variant=Medium"."""
     control_to_trend: bool = False
     """Scale areas to each parent's own extrapolation."""
     limits: Path | None = None

@@ -8,18 +8,25 @@ from datetime import date
 from .messages import InputError
 
 
+def part_of_year(month: int, day: int) -> float | None:
+    """The part of a year that has passed on a day, if there is such a day."""
+    try:
+        date(2000, month, day)
+    except ValueError:
+        return None
+    return (month - 1 + (day - 1) / 31) / 12
+
+
 def day_of_year(text: str) -> float:
     """The part of a year that has passed on a day written month first.
 
     >>> day_of_year("04-01"), day_of_year("01-01")
     (0.25, 0.0)
     """
-    try:
-        month, day = map(int, str(text).split("-"))
-        date(2000, month, day)
-    except ValueError:
-        raise InputError(f"{text!r} is not a day of the year. Write the month first, such as 04-01.") from None
-    return (month - 1 + (day - 1) / 31) / 12
+    found = re.fullmatch(r"(\d\d?)-(\d\d?)", str(text).strip())
+    if found is None or (part := part_of_year(int(found[1]), int(found[2]))) is None:
+        raise InputError(f"{text!r} is not a day of the year. Write the month first, such as 04-01.")
+    return part
 
 
 def as_date(text: str) -> tuple[float, bool] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -12,6 +13,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .messages import InputError, counted, listing, note
+
+# A code and a name in one cell, as in "28079 Madrid", "AT: Austria" and "Madrid (28079)".
+CODE_AND_NAME = (
+    re.compile(r"(?P<code>[A-Z]{0,4}-?\d[\dA-Z.]*)(?:\s*[-–:|]\s+|\s+|[:|_])(?P<name>[^\W\d_].*|'.*)"),
+    re.compile(r"(?P<code>[A-Z][\dA-Z_]*): ?(?P<name>\S.*)"),
+    re.compile(r"(?P<name>.*[^\W\d_].*?)\s*[(\[](?P<code>[A-Z]{0,4}\d{2,}[\dA-Z]*)[)\]]"),
+)
 
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 
@@ -36,6 +44,50 @@ def _text(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def distinct(values: pd.Series | pd.Index) -> tuple[np.ndarray, pd.Index]:
+    """Each value's place among the distinct texts, and those texts in the order in which they come.
+
+    >>> places, texts = distinct(pd.Series([7.0, None, "7"]))
+    >>> places.tolist(), texts.tolist()
+    ([0, 1, 0], ['7', ''])
+    """
+    if isinstance(values.dtype, pd.StringDtype) or values.dtype == object:
+        if in_order(texts := as_text(values)):
+            return np.arange(len(texts)), texts
+        found = _arrow(texts)
+        found = (found.combine_chunks() if isinstance(found, pa.ChunkedArray) else found).dictionary_encode()
+        return found.indices.to_numpy().astype(np.int64), pd.Index(found.dictionary.to_pandas(), dtype=str)
+    places, kinds = pd.factorize(values, use_na_sentinel=False)
+    texts = as_text(kinds)
+    if not repeats(texts):
+        return places, texts
+    again, texts = pd.factorize(texts)
+    return again[places], texts
+
+
+def code_and_name(text: str) -> tuple[str, str] | None:
+    """The two parts of a cell that holds both.
+
+    >>> code_and_name("28079 Madrid"), code_and_name("Madrid (28079)"), code_and_name("Ward 12")
+    (('28079', 'Madrid'), ('28079', 'Madrid'), None)
+    """
+    return next(((found["code"], found["name"]) for form in CODE_AND_NAME if (found := form.fullmatch(text))), None)
+
+
+def one_spelling(labels: pd.Series, what: str) -> pd.Series:
+    """The labels as text. Those that differ only in case, spacing or Unicode form are spelled as most of them are."""
+    places, texts = distinct(labels)
+    keys = pd.Index(["".join(unicodedata.normalize("NFKC", text).casefold().split()) for text in texts])
+    keys = keys.where(texts.str.contains(r"[^\d\s]"), texts)  # the codes "1 11" and "11 1" are not one
+    if keys.has_duplicates:
+        uses = pd.DataFrame({"key": keys, "text": texts, "uses": -np.bincount(places)}).sort_values(["uses", "text"])
+        usual = pd.Index(uses.groupby("key")["text"].transform("first").sort_index())
+        pairs = (f"{old!r} as {new!r}" for old, new in zip(texts, usual, strict=True) if old != new)
+        note(f"{what} that differ only in case, spacing or Unicode form are one: read {listing(pairs)}.")
+        texts = usual
+    return pd.Series(texts.take(places), index=labels.index, name=labels.name)
 
 
 def filled_ids(values: Iterable[object], what: str) -> pd.Index:
@@ -101,6 +153,8 @@ def _by_plain_form(ids: pd.Index) -> dict[str, str]:
 
 
 def _plain_form(id: str) -> str:
+    if not id.isdigit() and (parts := code_and_name(id)):
+        id = parts[0]
     if nhgis := re.fullmatch(r"G(\d\d)0(?:(\d{3})0(\d{5,7}|\d{10})?|(\d{5}))?", id):
         id = "".join(nhgis.groups(""))
     id = re.sub(r"\s", "_", re.sub(r"^\d{3}\w{4}US", "", id))

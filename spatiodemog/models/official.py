@@ -12,13 +12,14 @@ import pandas as pd
 from ..areas.panel import Panel, parents_of
 from ..areas.trends import average_annual_change, filled
 from ..common.dates import day_of_year
-from ..common.messages import InputError, note
+from ..common.messages import InputError, listing, note
 from ..forecasts import adjust
 from ..forecasts.forecast import Forecast
-from .base import Fit, Projection
+from .base import Fit, Projected
 from .base_counts import adjusted_counts, checked_events
 
 STEP = 5
+APRIL = "04-01"
 
 _TERMS = 3
 
@@ -43,10 +44,12 @@ class WisconsinOfficial:
         ``people``. Either area may be blank. Those people are moved in every count before the date, so that the
         jump is not taken for a trend; a miscount moves them in the count of that year alone.
     census_date
-        The day of the earlier counts and of the forecasts, month first.
+        The day of the forecasts, and of the earlier counts whose date the panel does not know, month first. By
+        default 1 April; or, where the counts used are all of one known day such as 1 July, that day.
     launch_date
-        The day of the launch count. By default 1 January, as for the state's estimates, or `census_date` in a
-        year that ends in 0. A panel with fractional years has real dates already, and they are used as they are.
+        The day of the launch count. By default its date in ``panel.dates``; or else 1 January, as for the state's
+        estimates, or `census_date` in a year that ends in 0. A panel with fractional years has real dates already,
+        and they are used as they are.
     deviations, floor_years
         As in `Forecast.temper`.
 
@@ -58,15 +61,15 @@ class WisconsinOfficial:
     """
 
     base_adjustments: pd.DataFrame | None = field(default=None, repr=False)
-    census_date: str = "04-01"
+    census_date: str | None = None
     launch_date: str | None = None
     deviations: float = 1.5
     floor_years: float = adjust.FLOOR_YEARS
     name: ClassVar[str] = "wisconsin-official"
 
     def __post_init__(self) -> None:
-        day_of_year(self.census_date)
-        day_of_year(self.launch_date or self.census_date)
+        for day in (self.census_date, self.launch_date):
+            day_of_year(APRIL if day is None else day)
         if not (self.deviations >= 0 and self.floor_years > 0):
             raise InputError("To temper, deviations must be zero or more and floor_years above zero.")
         if self.base_adjustments is not None:
@@ -91,7 +94,9 @@ class OfficialFit(Fit):
 
     def __init__(self, model: WisconsinOfficial, panel: Panel) -> None:
         super().__init__(model, panel)
-        self._day = day_of_year(model.census_date)
+        days = {round(panel.dates.get(year, np.nan) - year, 6) for year in panel.years[-_TERMS - 1 :]}
+        series = model.census_date is None and len(days) == 1 and min(days) >= 0 and not panel.years[-1] % 1
+        self._day = min(days) if series else day_of_year(model.census_date or APRIL)
         dates = self._real_dates()
         adjusted = panel.population
         if model.base_adjustments is not None:
@@ -134,8 +139,16 @@ class OfficialFit(Fit):
         years = np.array(self.panel.years, dtype=float)
         if (years % 1).any():
             return years
-        usual = self.model.census_date if self.launch % 10 == 0 else "01-01"
-        return np.append(years[:-1] + self._day, years[-1] + day_of_year(self.model.launch_date or usual))
+        dates = np.append(years[:-1] + self._day, years[-1] + self._day * (self.launch % 10 == 0))
+        dates = np.array([self.panel.dates.get(year, date) for year, date in zip(years, dates, strict=True)])
+        if self.model.launch_date is not None:
+            dates[-1] = years[-1] + day_of_year(self.model.launch_date)
+        if (np.diff(dates[-_TERMS - 1 :]) <= 0).any():
+            raise InputError(
+                f"The counts of {listing(self.panel.years[-_TERMS - 1 :])} are not in the order of their dates, as "
+                "some are averages over earlier years. Choose among them with --years."
+            )
+        return dates
 
     def _years_to(self, year: float) -> float:
         return (year if year % 1 else year + self._day) - self.dates.iloc[-1]
@@ -146,6 +159,6 @@ class OfficialFit(Fit):
     def working(self) -> pd.DataFrame:
         return self._steps
 
-    def project(self, years: list[float]) -> Projection:
+    def project(self, years: list[float]) -> Projected:
         change = self._steps["g_floored"]
-        return Projection(pd.DataFrame({year: self._base + self._years_to(year) * change for year in years}))
+        return Projected(pd.DataFrame({year: self._base + self._years_to(year) * change for year in years}))

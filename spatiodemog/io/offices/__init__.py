@@ -1,1 +1,1 @@
-"""What one publisher's layout needs."""
+"""What one publisher's layout needs. Each is a function from a tidy frame to one that any table could be."""

@@ -9,8 +9,8 @@ import pandas as pd
 from ...common.ids import unique_ids
 from ...common.messages import InputError, listing
 from ..files.disk import PathLike
-from ..tables.frames import read_frame
-from ..tables.layout import find_id, named, tidy
+from ..tables.frames import named, read_frame, tidy
+from ..tables.keys import find_id
 from ..tables.numbers import numbers
 
 

@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyproj
 
-from ...areas.panel import Panel, chosen_years, years_until
+from ...areas.panel import Layer, Panel, chosen_years, years_until
 from ...common.messages import InputError, about, counted, fault, listing, note
+from ..tables.decisions import announce
+from ..tables.frames import Source
 from ..tables.headers import COUNT
-from ..tables.layout import Columns
+from ..tables.lifetimes import living
+from ..tables.options import Options, Where
+from ..tables.values import Columns
+from ..tables.words import COORDINATES
 from .places import geometry_of
-from .sources import Options, Source, join, read_sources
+from .sources import joined, read_sources
+
+_LABELS = ("name", "parent", *(name for pair in COORDINATES for name in pair))
 
 
 def read_panel(
@@ -35,13 +46,18 @@ def read_panel(
     swap_xy: bool = False,
     sum_parts: bool = False,
     drop_unmatched: bool = False,
+    year_column: str | None = None,
+    count_column: str | None = None,
+    where: Where | None = None,
+    stopped: str | None = None,
 ) -> Panel:
     """Read areas and their counts.
 
     A wide table names its counts like ``pop1990`` and its covariates like ``old1990``, or ``forest`` if they do not
     change. A long one has the columns ``year`` and ``population``. Columns ``lon`` and ``lat`` give points,
-    and ``name`` gives names. Column names are matched in any letter case. Whatever is assumed or left out raises an
-    `InputWarning`.
+    and ``name`` gives names. Column names are matched in any letter case. Tables as statistical offices publish them
+    are read too: each person is counted once, whatever totals, sexes or levels the rows hold. Whatever is assumed or
+    left out raises an `InputWarning`.
 
     Parameters
     ----------
@@ -51,6 +67,7 @@ def read_panel(
         Counts or covariates to join by id; one table or several. Where two have a value, the later is used.
     id, table_id
         The id column, and its name in the table if that differs. Found by its name if there is no doubt.
+        ``"state+county"`` is an id made of two columns.
     parent
         The column of the larger unit, such as the county. ``parent`` by default, if there is one.
     groups
@@ -66,40 +83,43 @@ def read_panel(
     encoding, decimal
         The encoding of text that is not Unicode, and the decimal mark (``"point"`` or ``"comma"``), where unclear.
     level
-        The summary level to read from a US census file that mixes several, such as ``"061"``.
+        Of a table with several levels of areas, the one to read: its depth from 0 at the top, its label in a column
+        of levels, a US summary level such as ``"061"``, or ``"all"``. By default the lowest.
     swap_xy
         The file has latitude where longitude belongs, and the reverse.
     sum_parts
         Add up the counts of rows that share an id.
     drop_unmatched
         Leave out the areas that have no shape or no count, and the table's rows that have no area.
+    year_column, count_column
+        The columns of the dates and of the counts. In a wide table, the counts' name without its year, such as
+        ``"housing"``.
+    where
+        The rows to keep, as ``"sex=Total"``, ``"geo!=EU28"``, a list of such, or ``{"sex": "Total"}``.
+    stopped
+        Whether the areas without a count at the launch have ``"ended"`` and are left out, or have a ``"gap"`` that is
+        filled. By default the counts decide.
 
     Examples
     --------
     >>> read_panel(pd.DataFrame({"id": ["01", "02"], "pop1990": [120, 80], "pop2000": [150, 75]}))
     Panel: 2 areas; counts for 1990, 2000
     """
-    options = Options(
-        id=id,
-        table_id=table_id,
-        parent=parent,
-        groups=[groups] if isinstance(groups, str) else groups,
-        crs=crs,
-        years=years,
-        launch=launch,
-        layer=layer,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        level=level,
-        swap_xy=swap_xy,
-        sum_parts=sum_parts,
-        drop_unmatched=drop_unmatched,
-    )
-    found, tables = read_sources(source, table, options)
-    for each in tables:
-        found = join(found, each, drop_unmatched)
-    return panel_from(found, options, source if isinstance(source, Panel) else None)
+    given = locals()
+    options = Options(**{name: given[name] for name in given.keys() - {"source", "table"}})
+    return panel_from(joined(*read_sources(source, table, options), options), options, _base(source))
+
+
+def read_areas(source: Source | Panel, table: Source | Sequence[Source] | None = None, **reading: Any) -> Panel:
+    """Read a panel if the data have counts at two dates, and otherwise a `Layer` of their columns as they are named.
+
+    The keywords are those of `read_panel`. A lone source without an id goes by its index, or by its row numbers.
+    """
+    options = Options(**reading)
+    found = joined(*read_sources(source, table, options, plain=True), options)
+    if len(found.years()) > 1:
+        return panel_from(found, options, _base(source))
+    return _built(Layer, pd.DataFrame(index=found.ids), _undated(found), geometry_of(found, options), options, None)
 
 
 def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
@@ -111,23 +131,55 @@ def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
     ]:
         if name is not None and label not in found.labels:
             fault(f"{what} has no column {name!r}. Set {option} to one of {listing(dict.fromkeys(found.headers), 30)}.")
-    population = counts_of(found, options)
-    groups = [*([] if base is None else base.groups), *(name.lower() for name in options.groups)]
-    geometry = geometry_of(found, options)
+    population, geometry = counts_of(found, options), geometry_of(found, options)
+    keep = np.ones(len(population), dtype=bool)
     if options.drop_unmatched:
-        unwanted = population.isna().all(axis=1)
-        unwanted |= False if geometry is None else geometry.isna() | geometry.is_empty
-        if unwanted.any():
-            note(f"{what}: left out {counted(found.ids[unwanted])} without a shape or without any count.")
-            found, population = found.on(found.ids[~unwanted]), population[~unwanted]
-            geometry = None if geometry is None else geometry[~unwanted]
+        keep = population.notna().any(axis=1).to_numpy() & (
+            geometry is None or ~(geometry.isna() | geometry.is_empty).to_numpy()
+        )
+        if not keep.all():
+            note(f"{what}: left out {counted(found.ids[~keep])} without a shape or without any count.")
+    names, parents = (None if (own := found.labels.get(label)) is None else own[keep] for label in ("name", "parent"))
+    keep[keep], decisions = living(population[keep], names, parents, found.geometry is not None, options.stopped)
+    if geometry is not None and not options.drop_unmatched and not keep.all() and geometry[~keep].isna().any():
+        keep, decisions = np.ones(len(keep), dtype=bool), []  # an area that is not on the map is a fault of its own
+    announce(what, decisions)
+    if not keep.all():
+        found, population, geometry = (
+            found.on(found.ids[keep]),
+            population[keep],
+            None if geometry is None else geometry[keep],
+        )
+    return _built(Panel, population, found, geometry, options, base)
+
+
+def _built(
+    kind: type[Panel],
+    population: pd.DataFrame,
+    found: Columns,
+    geometry: gpd.GeoSeries | None,
+    options: Options,
+    base: Panel | None,
+) -> Panel:
+    what, ages = found.what, found.ages
+    groups = {
+        name: values
+        for name, values in found.labels.items()
+        if name not in _LABELS or name in map(str.lower, options.groups)
+    }
+    if (parent := found.labels.get("parent")) is not None and base is not None and parent.name not in base.groups:
+        groups.pop(str(parent.name).lower(), None)
+    if ages is not None:
+        ages = ages.loc[:, ages.columns.isin(population.columns)]
     build = partial(
-        Panel,
+        kind,
         population,
-        parent=found.labels.get("parent"),
+        parent=parent,
         names=found.labels.get("name"),
         covariates=_covariates(found, options.launch),
-        groups=pd.DataFrame({name: found.labels[name] for name in groups if name in found.labels}, index=found.ids),
+        groups=pd.DataFrame(groups, index=found.ids),
+        ages=None if ages is None or ages.empty else ages,
+        dates=found.dates,
         outlines=None if base is None else base.outlines,
         label="" if base is None else base.label,
         source="" if base is None else base.source,
@@ -151,13 +203,24 @@ def counts_of(found: Columns, options: Options) -> pd.DataFrame:
         )
         raise InputError(
             f"{found.what}: no counts among the columns {listing(found.headers, 20)}.{cut} Name them like pop1990 "
-            "and pop2000, use the columns year and population, or join a table with --table."
+            "and pop2000, use the columns year and population, name them with --count-column, or join a table "
+            "with --table."
         )
     dates = dates if options.years is None else chosen_years(dates, options.years)
     counts = found.counts(dates if options.launch is None else years_until(dates, options.launch))
     if len(blank := counts.columns[counts.isna().all()]):
         note(f"{found.what}: there is no count at all for {listing(blank)}, which is left out.")
     return counts.drop(columns=blank)
+
+
+def _base(source: Source | Panel) -> Panel | None:
+    return source if isinstance(source, Panel) else None
+
+
+def _undated(found: Columns) -> Columns:
+    """Every column of numbers under its own name."""
+    own = {str(values.name) if year is not None else name: values for (name, year), values in found.values.items()}
+    return replace(found, values={("pop" if name == COUNT else name, None): values for name, values in own.items()})
 
 
 def _covariates(found: Columns, launch: float | None) -> dict[str, pd.Series | pd.DataFrame]:

@@ -7,9 +7,10 @@ import pyproj
 import shapely
 
 from ...common.messages import InputError, note
-from ..tables.layout import Columns
 from ..tables.numbers import floats
-from .sources import COORDINATES, Options
+from ..tables.options import Options
+from ..tables.values import Columns
+from ..tables.words import COORDINATES
 
 
 def geometry_of(found: Columns, options: Options) -> gpd.GeoSeries | None:

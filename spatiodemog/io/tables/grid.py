@@ -11,19 +11,24 @@ import pandas as pd
 from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing, note
 from ..files.disk import record
+from .dates import YEAR
 from .headers import meaning
-from .numbers import MISSING, NUMERIC, matches
+from .numbers import FLAGS, MISSING, NUMERIC, matches
 
 _LOOK = 200
-_YEAR = r"(?:1[5-9]|2[0-2])\d\d(?:\.(?:0|25|5|75))?"
-_FOOTNOTE = r"(?is)(?:(?:data )?sources?|(?:foot)?notes?|quelle|fuente|citation)\b\W.*|(?:source|note)s?|[*†#©].*"
+_DATE = rf"{YEAR}(?:\.(?:0|25|5|75)|{FLAGS})?|\d\d?\. ?\d\d?\. ?{YEAR}"
+_FOOTNOTE = (
+    r"(?is)(?:(?:data )?sources?|(?:foot)?notes?|quelle|fuente|fonte|bron|notas?|citation)\b\W.*|"
+    r"(?:source|note)s?|[*†#©].*"
+)
 _PROSE = r"(?s)\S+\s+\S+\s+\S.*|.*:|\(\w\).*|_+"
 
 
 def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -> pd.DataFrame:
     """The rows under their header. `cells` are missing where blank; `lengths` are those of a text file's rows.
 
-    A second header row of descriptions is left in ``attrs["descriptions"]``, by column name.
+    The rows keep their places in the sheet as their index. ``attrs`` holds the ``title``, the ``places`` of the
+    columns, and the ``descriptions`` in a second header row, by column name.
     """
     cells = cells.reset_index(drop=True)
     filled = cells.notna()
@@ -34,7 +39,7 @@ def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -
     names, first, last = _header(top)
     if titles := _lines(top.loc[: first - 1]):
         note(f"{what}: skipped {counted(titles, 'line')} above the header.")
-    record(what, "header", f"row {first + 1}" if first == last else f"rows {first + 1} and {last + 1}")
+    record(what, "header", f"row {first + 1}" if first == last else f"rows {first + 1} to {last + 1}")
     described = _descriptions(top.loc[last + 1 :])
     body = _without_footnotes(cells.loc[last + 1 :][int(described is not None) :], what)
     if body.empty:
@@ -46,7 +51,11 @@ def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -
         note(f"{what}: skipped the header where it is repeated, in {counted(repeats + 1, 'row')}.")
     used = (names != "") | body.notna().any()
     names = pd.Series([name or f"column {place + 1}" for place, name in names.items()], index=names.index)
-    table = body.drop(repeats).loc[:, used].set_axis(names[used].tolist(), axis=1).reset_index(drop=True)
+    table = body.drop(repeats).loc[:, used].set_axis(names[used].tolist(), axis=1)
+    table.attrs = {
+        "title": " ".join(filter(None, top.loc[: first - 1].to_numpy().ravel())),
+        "places": list(names.index[used]),
+    }
     if described is not None:
         note(f"{what}: row {int(str(described.name)) + 1} describes the columns, and is not an area.")
         table.attrs["descriptions"] = dict(zip(names.str.lower(), described.str.lower(), strict=True))
@@ -67,8 +76,8 @@ def _where(text: pd.DataFrame, pattern: str) -> pd.DataFrame:
 
 
 def _figures(text: pd.DataFrame) -> pd.DataFrame:
-    """Cells that hold a number which is no year, and so belong to the data and not to a header."""
-    return _where(text, NUMERIC) & ~_where(text, _YEAR)
+    """Cells that hold a number which is no date, and so belong to the data and not to a header."""
+    return _where(text, f"{NUMERIC}{FLAGS}?") & ~_where(text, _DATE)
 
 
 def _header(top: pd.DataFrame) -> tuple[pd.Series, int, int]:
@@ -82,21 +91,34 @@ def _header(top: pd.DataFrame) -> tuple[pd.Series, int, int]:
     cover = filled.loc[:, columns].sum(axis=1) / max(1, columns.sum())
     wide = (cover > 0.5) | (cover == cover.max())
     above = cover[~(data & wide).cummax()]
-    best = (
-        above.idxmax()
-        if len(above) and above.max() >= 0.5 and filled.sum(axis=1)[above.idxmax()] > 1
-        else wide.idxmax()
-    )
-    for upper, lower in ((best - 1, best), (best, best + 1)):
-        if {upper, lower} <= set(above.index) and _spans(top.loc[upper][columns], top.loc[lower][columns]):
-            over = top.loc[upper].where(filled.loc[upper]).ffill().fillna("")
-            return (over.where(filled.loc[lower], top.loc[upper]) + " " + top.loc[lower]).str.strip(), upper, lower
-    return top.loc[best], best, best
+    best = wide.idxmax()
+    if len(above) and (own := filled.loc[above.idxmax(), columns]).sum() > 1:
+        # The columns of labels at the left may have no names.
+        best = above.idxmax() if above.max() >= 0.5 or (own.iloc[-1] and own.equals(own.cummax())) else best
+    names, first, last = top.loc[best], best, best
+    numeric = columns & _figures(top).any()
+    while last + 1 in above.index and _spans(names[columns], top.loc[last + 1][columns], numeric):
+        names, last = _stacked(names, top.loc[last + 1]), last + 1
+    while first - 1 in above.index and _spans(top.loc[first - 1][columns], names[columns], numeric):
+        if first < last and not names[numeric].duplicated().any() and filled.loc[first - 1].iloc[0]:
+            break
+        names, first = _stacked(top.loc[first - 1], names), first - 1
+    return names, first, last
 
 
-def _spans(upper: pd.Series, lower: pd.Series) -> bool:
-    """Whether two rows are one header, with merged cells above that stand for several columns."""
-    if (upper[1:] == "").all() or not (upper == "").any() or ((upper == "") & (lower == "")).any():
+def _stacked(upper: pd.Series, lower: pd.Series) -> pd.Series:
+    over = upper.where(upper != "").ffill().fillna("")
+    return (over.where(lower != "", upper) + " " + lower).str.strip()
+
+
+def _spans(upper: pd.Series, lower: pd.Series, numeric: pd.Series) -> bool:
+    """Whether two rows are one header, with cells above that are merged or repeated over several columns."""
+    blank, numeric = upper == "", numeric[upper.index]
+    if blank.iloc[1:].all() or (blank & (lower == "") & numeric & (~blank).cummax()).any():
+        return False
+    if upper[numeric & ~blank].duplicated().any():
+        return bool((lower[numeric & ~blank] != "").all())
+    if not (blank & (lower != "")).any():
         return False
     return "" in (upper.iloc[0], lower.iloc[0]) or bool(lower.duplicated().any())
 
@@ -105,7 +127,7 @@ def _descriptions(rows: pd.DataFrame) -> pd.Series | None:
     """The first row, if it has words in every column that holds numbers below."""
     if len(rows) < 2:
         return None
-    numeric, blank = _where(rows, NUMERIC), _where(rows, MISSING)
+    numeric, blank = _where(rows, f"{NUMERIC}{FLAGS}?"), _where(rows, MISSING)
     columns = numeric[1:].any() & (numeric | blank)[1:].all()
     words = rows.iloc[0].str.contains(r"[^\W\d_]") & ~blank.iloc[0]
     dated = rows.iloc[0].map(lambda text: meaning(text.lower()).year is not None)

@@ -1,70 +1,74 @@
-"""What a column's name says: whether it holds counts, and for which year."""
+"""What a column's name says: whether it holds counts, and for which date."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...areas.panel import as_year
 from ...common.messages import InputError, listing, note
+from .dates import YEAR, Moment, is_monthly, on_one_scale, split_date
+from .words import ID_NAMES as ID_NAMES
+from .words import PEOPLE, plain
 
 COUNT = "population"
-ID_NAMES = ("id", "geoid", "fips", "geo_id", "gisjoin", "geoid20", "geoid10")
 
 # Of two count columns for one year, the one earlier in this list is read.
 CENSUS, PLAIN, ESTIMATE, BASE, PROJECTION, VAGUE = range(6)
 
-_YEAR = re.compile(r"(?<!\d)(?<!\d\.)(?:1[5-9]|2[0-2])\d\d(?:\.\d+(?![\d./-]))?(?!\d)")
-_MONTHS = "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?|oct(ober)?"
-_DAY = re.compile(
-    r"(?<!\d)\d\d?[/.-]\d\d?[/.-](?=\d{4})|(?<=\d{4})-\d\d-\d\d(?:[ t][\d:]+)?|"
-    rf"(?:(?<!\d)\d\d?\W*)?(?<![a-z])(?:{_MONTHS})\.?"
-    r"(?: \d\d?(?!\d)(?:st)?)?(?= |,)"
-)
 _FOOTNOTE = re.compile(r"\s*(?:[*†]+|\((?:\d|[a-z])\)|\[\w*\])$")
-_PEOPLE = "population|popul|popn|pop|persons|people|residents?|inhabitants|einwohner|habitantes|poblaci[oó]n|erp"
 _KINDS = {
     PROJECTION: "projections?|projected|proj|forecast",
     BASE: "base",
     ESTIMATE: "estimate[sd]?|est",
     CENSUS: "census",
 }
-_FILLERS = "total|tot|final|preliminary|revised|count|year|yr|as|of|in|[xyfp]"
-_COUNT_WORDS = re.compile(f"(?:{_PEOPLE}|{'|'.join(_KINDS.values())}|{_FILLERS})*")
+_FILLERS = (
+    "total|tot|final|preliminary|revised|count|year|yr|as|of|in|[xyfp]|"
+    "usual(?:ly)?|on|at|en|au|am|de|municipale|totale|totaal|residente|insgesamt|stichtag|anzahl|allages|bothsexes"
+)
+_COUNT_WORDS = re.compile(f"(?:{PEOPLE}|{'|'.join(_KINDS.values())}|{_FILLERS})*")
 _AGES = (15, 16, 17, 18, 21, 25, 55, 62, 64, 65, 75, 85)
 _CUT = re.compile(r"(populati|popestim|popula|popest)\w{0,2}_\d+|popestimat|popul\w*?(?<!\d)\d{3}")
 
 
 class Meaning(NamedTuple):
+    """`stem` is the name without its date, and `exact` the date as a fraction, where the name gives a day."""
+
     variable: str
     year: float | None = None
     rank: int = PLAIN
+    stem: str = ""
+    exact: float | None = None
 
 
-def meaning(name: str) -> Meaning:
+@lru_cache(maxsize=4096)
+def meaning(name: str, monthly: bool = False) -> Meaning:
     """A lower-case column name's variable and year.
 
     >>> [meaning(name)[:2] for name in ("pop_1990", "final 1/1/2013 estimate", "old1980", "forest")]
     [('population', 1990), ('population', 2013), ('old', 1980), ('forest', None)]
     """
-    text = _DAY.sub(" ", _FOOTNOTE.sub("", name))
-    if not (years := list(_YEAR.finditer(text))):
-        return Meaning(name)
-    rest = (text[: years[-1].start()] + text[years[-1].end() :]).strip(" _,.:-")
-    year, rank = as_year(years[-1][0]), count_rank(rest)
-    return Meaning(rest.removesuffix("()").strip() or name, year) if rank is None else Meaning(COUNT, year, rank)
+    if (found := split_date(_FOOTNOTE.sub("", name), monthly)) is None:
+        return Meaning(name, stem=name)
+    (year, exact), rest = found[0], found[1].strip(" _,.:-")
+    rest = re.sub(r"(?:^|\s)(?:no|number)$", "", rest)
+    stem, rank = rest.removesuffix("()").strip(), count_rank(rest)
+    if rank == PLAIN and not stem and re.match(r"[qt]\d", name):
+        rank = VAGUE  # a quarter; or a quintile, or a question
+    return Meaning(stem or name, year, PLAIN, stem, exact) if rank is None else Meaning(COUNT, year, rank, stem, exact)
 
 
 def count_rank(words: str) -> int | None:
     """The kind of count that these words stand for, or None if they name something else."""
-    letters = re.sub(r"[\s_,.:()!/-]", "", words)
+    letters = re.sub(r"[\s_,.:;()!/-]", "", plain(words))
     if len(letters) > 60 or not _COUNT_WORDS.fullmatch(letters):
         return None
     kinds = [rank for rank, pattern in _KINDS.items() if re.search(pattern, letters)]
-    return kinds[0] if kinds else PLAIN if not letters or re.search(_PEOPLE, letters) else VAGUE
+    return kinds[0] if kinds else PLAIN if not letters or re.search(PEOPLE, letters) else VAGUE
 
 
 def is_count(name: str) -> bool:
@@ -72,42 +76,67 @@ def is_count(name: str) -> bool:
     return meaning(name).variable == COUNT or count_rank(re.sub(r"(?<!\d)\d\d$", "", name) or "?") in range(VAGUE)
 
 
-def meanings(names: Sequence[str], what: str, *, future: bool = False, cut: bool = False) -> dict[str, Meaning]:
-    """The meaning of each column of a wide table, without the counts that give way to a better one.
+def meanings(
+    names: Sequence[str], what: str, *, cut: bool = False, future: bool = False, chosen: Sequence[str] = ()
+) -> dict[str, Meaning]:
+    """The meaning of each column of a wide table.
 
-    Projections are counts only with `future`. With `cut`, the names come from a format that keeps ten characters.
+    With `cut`, the format keeps ten characters of a name. The columns in `chosen` are counts whatever their names.
     """
-    found = {name: meaning(name) for name in names}
+    monthly = is_monthly(names)
+    found = {name: meaning(name, monthly) for name in names}
     if cut and (short := [name for name in names if len(name) == 10 and found[name].year is None and _is_cut(name)]):
         note(f"{what}: a shapefile cuts names to ten characters, so {listing(short)} may have lost a year. Not read.")
         found = {name: each for name, each in found.items() if name not in short}
-    found |= _two_digit_years(found, what, future)
-    counts = {name: each for name, each in found.items() if each.variable == COUNT and each.year is not None}
-    clear = any(each.rank < VAGUE for each in counts.values())
-    best: dict[float | None, str] = {}
-    passed = []
-    for name, each in sorted(counts.items(), key=lambda item: item[1].rank):
-        if each.rank == VAGUE and clear:
-            found[name] = Meaning(_YEAR.sub("", name).strip(" _"), each.year)
-        elif each.year in best and counts[best[each.year]].rank == each.rank:
-            raise InputError(f"{what}: the columns {best[each.year]!r} and {name!r} mean the same. Keep one.")
-        elif each.rank == PROJECTION and not future:
-            passed.append(f"{name!r} (a projection)")
-            del found[name]
-        elif best.setdefault(each.year, name) != name:
-            passed.append(f"{name!r} ({best[each.year]!r} has that year)")
-            del found[name]
-    passed += [repr(name) for name, each in found.items() if best and each.year is None and is_count(name)]
-    if passed:
-        note(f"{what}: not read as counts: {listing(passed)}. To use such a column, name it like pop1990.")
+    found |= _two_digit_years(found, what, future, chosen)
+    if any(each.variable == COUNT and each.year and each.rank < VAGUE for each in found.values()):
+        vague = [name for name, each in found.items() if each.rank == VAGUE]
+        found |= {name: found[name]._replace(variable=without_year(name), rank=PLAIN) for name in vague}
     return found
+
+
+def without_year(name: str) -> str:
+    return re.sub(YEAR, "", name).strip(" _")
+
+
+def one_for_each_date(found: dict[str, Meaning], what: str, future: bool) -> dict[str, Meaning]:
+    """The columns without the counts that give way to a better one. Projections are counts only with `future`."""
+    counts = {name: each for name, each in found.items() if each.variable == COUNT and each.year is not None}
+    if len({(each.year, each.rank, each.exact) for each in counts.values()}) > len(
+        {(each.year, each.rank) for each in counts.values()}
+    ):
+        dated = {name: Moment(each.year, each.exact) for name, each in found.items() if each.year is not None}
+        years = dict(zip(dated, on_one_scale(list(dated.values())), strict=True))
+        found = {name: each._replace(year=years.get(name)) for name, each in found.items()}
+    # Estimates that are published with their base are on one set of boundaries, which the census's are not.
+    series = {BASE, ESTIMATE} <= {each.rank for each in counts.values()}
+    best: dict[float | None, str] = {}
+    passed = {}
+    for name in sorted(counts, key=lambda name: (not (series and counts[name].rank == ESTIMATE), counts[name].rank)):
+        year, rank = found[name].year, found[name].rank
+        if year in best and found[best[year]].rank == rank:
+            raise InputError(
+                f"{what}: the columns {best[year]!r} and {name!r} mean the same. Keep one, or choose with "
+                "--count-column."
+            )
+        if rank == PROJECTION and not future:
+            passed[name] = f"{name!r} (a projection)"
+        elif best.setdefault(year, name) != name:
+            passed[name] = f"{name!r} ({best[year]!r} has that year)"
+    undated = [repr(name) for name, each in found.items() if best and each.year is None and is_count(name)]
+    if passed or undated:
+        note(
+            f"{what}: not read as counts: {listing([*passed.values(), *undated])}. To use such a column, name it like "
+            "pop1990."
+        )
+    return {name: each for name, each in found.items() if name not in passed}
 
 
 def _is_cut(name: str) -> bool:
     return bool(_CUT.fullmatch(name)) or (is_count(name) and name.endswith(("19", "20")))
 
 
-def _two_digit_years(found: dict[str, Meaning], what: str, future: bool) -> dict[str, Meaning]:
+def _two_digit_years(found: dict[str, Meaning], what: str, future: bool, chosen: Sequence[str]) -> dict[str, Meaning]:
     """``pop90`` and the like, taken as the latest such year that has come; and covariates with the same digits."""
     parts = {
         name: split for name in found if (split := re.fullmatch(r"(.*[^\d])(\d\d)", name)) and not found[name].year
@@ -115,7 +144,7 @@ def _two_digit_years(found: dict[str, Meaning], what: str, future: bool) -> dict
     latest = date.today().year + 60 * future
     years = {name: latest - (latest - int(split[2])) % 100 for name, split in parts.items()}
     known = {each.year for each in found.values() if each.variable == COUNT and each.year}
-    counts = [name for name in parts if is_count(name) and years[name] not in known]
+    counts = [name for name in parts if name in chosen or (is_count(name) and years[name] not in known)]
     dates = sorted({*known, *(years[name] for name in counts)})
     if len({later - earlier for earlier, later in pairwise(dates)}) > 1 or len(dates) < 3:
         counts = [name for name in counts if int(parts[name][2]) not in _AGES]
@@ -126,7 +155,12 @@ def _two_digit_years(found: dict[str, Meaning], what: str, future: bool) -> dict
         raise InputError(f"{what}: the century of {listing(counts)} is unclear. Write the years in full, like pop1990.")
     note(f"{what}: read {listing((f'{name} as {years[name]}' for name in counts), 12)}. If not, write years in full.")
     return {
-        name: Meaning(COUNT if name in counts else split[1].strip(" _"), years[name], count_rank(split[1]) or PLAIN)
+        name: Meaning(
+            COUNT if name in counts else split[1].strip(" _"),
+            years[name],
+            count_rank(split[1]) or PLAIN,
+            split[1].strip(" _"),
+        )
         for name, split in parts.items()
         if name in counts or (not is_count(name) and years[name] in map(years.get, counts))
     }

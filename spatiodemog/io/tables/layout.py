@@ -1,238 +1,225 @@
-"""Make sense of a frame's columns: ids, counts, covariates and labels, in the wide or the long layout."""
+"""Which columns of a table hold the dates, the counts and the covariates, by their names or else by their content."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...areas.panel import as_year
-from ...common.dates import as_date
-from ...common.ids import as_text, positions, repeats
-from ...common.messages import InputError, counted, fault, listing, note
-from ..files.disk import record
-from .headers import COUNT, ID_NAMES, VAGUE, Meaning, count_rank, is_count, meaning, meanings
-from .numbers import floats, matches, numbers
-from .rows import one_row_each, without_sums
+from ...common.ids import as_text, distinct
+from ...common.messages import listing
+from ..files.contents import plain_name
+from .dates import YEAR, Moment, moments
+from .decisions import Decision, Question
+from .frames import column as column
+from .frames import named as named
+from .frames import tidy as tidy
+from .frames import tidy_name
+from .headers import COUNT, PLAIN, VAGUE, Meaning, count_rank, is_count, meaning, meanings, one_for_each_date
+from .keys import find_id as find_id
+from .numbers import FLAGS, MISSING, NUMERIC, floats, matches
+from .options import Options
+from .series import continuing, only_series
+from .stubs import INDENT
+from .values import Columns as Columns
+from .words import AGE, AREA, CODE, COORDINATES, DATE, FLAG, LEVEL, NOT_PEOPLE, SEX, VALUE, says
 
-Key = tuple[str, float | None]
-
-_ID_LIKE = r".*(?:code|id|fips|key|number|no)\d*"
-# The Census Bureau's codes for an estimate that is not available.
-_NO_VALUE = [-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9)]
+_SAMPLE = 300
 
 
-@dataclass
-class Columns:
-    """A frame's values, each indexed by id, under lower-case names.
+@dataclass(frozen=True)
+class Layout:
+    """A long table has a `date` column. `meanings` says of each column of numbers what it holds, and for when."""
 
-    `values` is keyed by variable and year, which is None without a date. Counts are still as the file has them, so
-    that a fault in a year that is never used does no harm. Each is named after its file and column, for messages.
+    date: str | None
+    meanings: dict[str, Meaning] = field(default_factory=dict)
+
+    @property
+    def counts(self) -> list[str]:
+        dated = self.date is not None
+        return [name for name, each in self.meanings.items() if each.variable == COUNT and (dated or each.year)]
+
+    def without(self, taken: Collection[str | None], repeated: bool) -> Layout:
+        """Without the columns of ids and names. A table that has no counts is long only if its areas are `repeated`."""
+        found = {name: each for name, each in self.meanings.items() if name not in taken}
+        if self.date is None or repeated or self.counts:
+            return Layout(self.date, found)
+        return Layout(None, {name: meaning(name) for name in found})
+
+
+def states_counts(frame: pd.DataFrame, options: Options) -> bool:
+    """Whether the names alone show dated counts, so that no other source needs to be guessed at."""
+    names = list(frame.columns)
+    if any(each.variable == COUNT and each.year for each in map(meaning, names)):
+        return True
+    two_digits = any(is_count(name) and name[-2:].isdigit() for name in names)
+    date = _date_column(frame, options, False)
+    return two_digits or (date is not None and bool(_undated_counts(frame, [name for name in names if name != date])))
+
+
+def find_layout(
+    frame: pd.DataFrame, options: Options, taken: Collection[str], what: str, *, guess: bool, future: bool
+) -> tuple[Layout, list[Decision]]:
+    """The layout of a tidy frame. The columns in `taken` are ids and labels.
+
+    With `guess`, counts that no name points to are looked for by content. With `future`, projections are counts.
     """
-
-    ids: pd.Index
-    what: str
-    geometry: gpd.GeoSeries | None = None
-    labels: dict[str, pd.Series] = field(default_factory=dict)
-    values: dict[Key, pd.Series] = field(default_factory=dict)
-    headers: list[str] = field(default_factory=list)
-
-    def years(self, name: str = COUNT) -> list[float]:
-        return sorted(year for variable, year in self.values if variable == name and year is not None)
-
-    def counts(self, years: Iterable[float]) -> pd.DataFrame:
-        return pd.DataFrame({year: numbers(self.values[COUNT, year]) for year in years}, index=self.ids)
-
-    def on(self, ids: pd.Index, own: pd.Index | None = None) -> Columns:
-        """The rows for `ids`, missing where there is none. `own` respells the present ids first."""
-        rows = positions(ids, self.ids if own is None else own)
-
-        def moved(values: pd.Series) -> pd.Series:
-            return values.reset_index(drop=True).reindex(rows).set_axis(ids)
-
-        return Columns(
-            ids,
-            self.what,
-            None if self.geometry is None else moved(self.geometry),
-            {name: moved(values) for name, values in self.labels.items()},
-            {key: moved(values) for key, values in self.values.items()},
-            self.headers,
-        )
+    names = [name for name in frame.columns if name not in (*taken, INDENT) and frame[name].dtype != "geometry"]
+    wide = any(each.variable == COUNT and each.year for each in map(meaning, names))
+    date = _date_column(frame, options, not wide and "geometry" not in list(frame.dtypes))
+    names = [name for name in names if name != date]
+    chosen = _chosen(frame, names, options.count_column)
+    if date is not None:
+        counts = [name for name in chosen if meaning(name).year is None or name == options.count_column]
+        counts = counts or ([] if chosen else _undated_counts(frame, names))
+        if counts or not (wide or chosen):
+            return _long(frame, date, names, counts, options, what, guess)
+    return _wide(frame, names, chosen, options, what, guess, future)
 
 
-def tidy(frame: pd.DataFrame, what: str) -> pd.DataFrame:
-    """The frame with a named index turned into a column, and with trimmed lower-case column names."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    frame = frame.reset_index(level=named) if named else frame
-    names = pd.Index([" ".join(name.lower().split()) for name in as_text(frame.columns.astype(object))])
-    if names.has_duplicates:
-        raise InputError(f"{what} has more than one column named {listing(names[names.duplicated()])}. Rename one.")
-    renamed = pd.DataFrame(frame).set_axis(names, axis=1).reset_index(drop=True)
-    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:
-        renamed = gpd.GeoDataFrame(renamed, geometry=frame.active_geometry_name.strip().lower())
-    renamed.attrs = dict(frame.attrs)
-    return renamed
-
-
-def named(frame: pd.DataFrame, name: str) -> str | None:
-    """The tidy name of a column, which a shapefile may have cut to ten characters."""
-    full = " ".join(name.lower().split())
-    if full not in frame.columns and frame.attrs.get("cut") and full[:10] in frame.columns:
-        note(f"A shapefile cuts names to ten characters, so {full[:10]!r} is taken for {name!r}.")
-        return full[:10]
-    return full if full in frame.columns else None
-
-
-def column(frame: pd.DataFrame, name: str, what: str, option: str) -> str:
-    """The tidy name of a column that the user chose."""
-    if (found := named(frame, name)) is None:
-        raise InputError(f"{what} has no column {name!r}. Set {option} to one of {listing(frame.columns, 30)}.")
-    return found
-
-
-def find_id(frame: pd.DataFrame, what: str, option: str = "--id") -> str:
-    """The id column where there is no doubt: one with a usual name, else the one whose values and name fit."""
-    usual = [name for name in ID_NAMES if name in frame.columns]
-    if usual and (usual[0] in ("id", "geoid") or not {"fips"} < set(usual)):
-        return usual[0]
-    dates = [name for name in ("year", "date") if name in frame.columns][:1]
-    words = [name for name in frame.columns if re.fullmatch(_ID_LIKE, name) or name in (frame.columns[0], "name")]
-    words = [name for name in words if name not in dates and not is_count(name) and frame[name].dtype != "geometry"]
-    fitting = [name for name in words if not frame[[name, *dates]].astype(str).duplicated().any()]
-    found = [name for name in fitting if re.fullmatch(_ID_LIKE, name)] or fitting
-    if len(found) != 1:
-        raise InputError(
-            f"{what}: which column identifies the areas? Set {option} to one of {listing(frame.columns, 30)}."
-        )
-    note(f"{what}: the column {found[0]!r} is taken as the id. Choose another with {option}.")
-    return found[0]
-
-
-def interpret(
-    frame: pd.DataFrame, id: str, labels: Iterable[str], what: str, *, sum_parts: bool = False, future: bool = False
-) -> Columns:
-    """Sort the columns of a tidy frame. `labels` are the columns that describe an area, such as its parent.
-
-    With `future` the frame holds projections for parents, and so no row is taken for a sum of the others.
-    """
-    shape = frame.geometry.name if isinstance(frame, gpd.GeoDataFrame) else None
-    labels = [name for name in dict.fromkeys(labels) if name in frame.columns]
-    others = [name for name in frame.columns if name not in (id, shape, *labels)]
-    ids, headers = as_text(frame[id]).rename("id"), list(frame.columns)
-    date = next((name for name in ("year", "date", "census year", "time") if name in others), None)
-    undated = _undated_counts([name for name in others if name != date])
-    if date is not None and (undated or repeats(ids)):
-        years = _years(frame[date], ids, what)
-        read = {name: Meaning(COUNT if name in undated[:1] else name) for name in others if name != date}
-        counts = undated[:1]
-    else:
-        years, read = None, meanings(others, what, future=future, cut=frame.attrs.get("cut", False))
-        counts = [name for name, each in read.items() if each.variable == COUNT and each.year is not None]
-
-    keep = np.ones(len(frame), dtype=bool) if future else without_sums(frame, ids, counts, years, what)
-    if (blank := keep & (ids == "")).any():
-        lines = counted(np.flatnonzero(blank) + 1, "data row")
-        fault(f"{what}, column {id!r}: no id in {lines}. Fill it in, or delete the row.")
-    if (damaged := matches(ids, r"\d([.,]\d+)?E\+\d\d")).any():
-        fault(f"{what}: a spreadsheet has rounded the ids, such as {ids[damaged][0]}. Export them again, as text.")
-    keep &= ~blank & (True if years is None else years.notna())
-    keys = ids if years is None else pd.MultiIndex.from_arrays([ids, years.map(_whole)], names=["id", "year"])
-    # Sorted once here, the ids are quick to check, and the panel finds every column in its order.
-    rows = np.flatnonzero(keep) if years is not None else (order := keys.argsort(kind="stable"))[keep[order]]
-    frame, keys = one_row_each(frame.iloc[rows], keys[rows], counts, labels, f"{what}, column {id!r}", sum_parts)
-    frame = frame.set_axis(keys)
-
-    areas = frame if years is None else _once_per_area(frame[[*labels, *filter(None, [shape])]], what)
-    found = Columns(
-        areas.index, what, areas[shape] if shape else None, {name: areas[name] for name in labels}, {}, headers
+def without_dates(frame: pd.DataFrame, layout: Layout, options: Options) -> Layout:
+    """For a table without any date: its one column of counts, under a year that is missing."""
+    names = list(layout.meanings)
+    found = (
+        []
+        if layout.counts or layout.date
+        else _chosen(frame, names, options.count_column) or _undated_counts(frame, names)
     )
-    origin: dict[Key, str] = {}
-    for name, each in read.items():
-        cells = frame[name] if each.variable == COUNT else _covariate(frame[name], name, what)
-        if cells is None:
-            continue
-        entries = {each[:2]: cells} if years is None else _by_year(cells, each.variable, found.ids)
-        for key, values in entries.items():
-            if origin.setdefault(key, name) != name:
-                raise InputError(f"{what}: the columns {origin[key]!r} and {name!r} mean the same. Keep one.")
-            found.values[key] = values.rename(f"{what}, column {name!r}")
-    _record(found, id, origin, long=years is not None)
+    return Layout(layout.date, layout.meanings | {name: Meaning(COUNT, np.nan) for name in found[:1]})
+
+
+def has_count_column(frame: pd.DataFrame, text: str) -> bool:
+    return bool(_chosen(frame, list(frame.columns), text))
+
+
+def holds_numbers(cells: pd.Series) -> bool:
+    """Whether most of a column's filled cells are numbers."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return True
+    text = as_text(cells.iloc[:: max(1, len(cells) // _SAMPLE)])
+    text = text[~matches(text, MISSING)]
+    return bool(matches(text, f"{NUMERIC}{FLAGS}?").mean() >= 0.5) if len(text) else bool(floats(cells).notna().any())
+
+
+def _date_column(frame: pd.DataFrame, options: Options, by_content: bool) -> str | None:
+    for name in (options.year_column, frame.attrs.get("roles", {}).get("time")):
+        if name is not None and (found := named(frame, name)) is not None:
+            return found
+    usual = [name for name in frame.columns if says(name, DATE) or re.fullmatch(r"\w{1,4}_(year|date)", name)]
+    usual.sort(key=lambda name: name != "year")
+    if dated := [name for name in usual if _dates_in(frame[name])]:
+        # Of a year and a date, the date tells more rows apart.
+        return max(dated, key=lambda name: frame[name].nunique()) if len(dated) > 1 else dated[0]
+    if released := [name for name in usual if name in ("year", "date", "census year", "time")]:
+        return released[0]
+    others = [name for name in frame.columns if by_content and not is_count(name) and not meaning(name).year]
+    dated = [name for name in others if not says(name, CODE, AREA, VALUE) and _dates_in(frame[name])]
+    return next((name for name in dated if 1 < frame[name].nunique() <= len(frame) / 2), None)
+
+
+def _dates_in(cells: pd.Series) -> bool:
+    if cells.dtype == "geometry" or not re.search(YEAR, " ".join(as_text(cells.iloc[:3]))):
+        return False
+    labels = distinct(cells.iloc[:: max(1, len(cells) // _SAMPLE)])[1]
+    return all(found or label == "" for label, found in zip(labels, moments(labels), strict=True))
+
+
+def _chosen(frame: pd.DataFrame, names: list[str], text: str | None) -> list[str]:
+    """The columns that --count-column names: one, or all the dated ones with that stem or those stems."""
+    if text is None:
+        return []
+    if (whole := named(frame, text)) in names:
+        return [str(whole)]
+    stems = {tidy_name(each).strip(" _") for each in (text, *text.split(","))}
+    return [name for name in names if name in stems or (stems & _stems(name))]
+
+
+def _stems(name: str) -> set[str]:
+    return {meaning(name).stem, re.sub(r"[ _]?(?<!\d)\d\d$", "", name)}
+
+
+def _undated_counts(frame: pd.DataFrame, names: list[str]) -> list[str]:
+    """The columns that could hold a long table's counts, the likeliest first."""
+    if (stated := frame.attrs.get("roles", {}).get("count")) in names:
+        return [stated]
+    ranks = {name: rank for name in names if (rank := count_rank(name)) is not None and len(name) > 1}
+    ranks = ranks or {name: VAGUE for name in names if says(name, VALUE)}
+    ranks = {name: rank for name, rank in ranks.items() if rank < VAGUE or holds_numbers(frame[name])}
+    return sorted(ranks, key=lambda name: (name not in (COUNT, "pop", "obs_value", "value"), ranks[name], name))
+
+
+def _by_content(frame: pd.DataFrame, names: list[str], what: str) -> list[str]:
+    """The one column of numbers that is neither a code nor known to be something else."""
+    points = [name for pair in COORDINATES for name in pair]
+    other = (CODE, AREA, AGE, SEX, LEVEL, FLAG, DATE, NOT_PEOPLE)
+    found = [name for name in names if not says(name, *other) and name not in points and holds_numbers(frame[name])]
+    found = [name for name in found if name != frame.columns[0] and floats(frame[name]).nunique() > 1]
+    if len(found) > 1:
+        raise Question(
+            f"{what}: no counts among the names of the columns. Set --count-column to one of {listing(found, 20)}.",
+            f"Which column of {what} holds the counts?",
+            [("--count-column", name) for name in found],
+        )
     return found
 
 
-def _whole(year: float) -> float:
-    return year if np.isnan(year) else as_year(year)
+def _long(
+    frame: pd.DataFrame, date: str, names: list[str], undated: list[str], options: Options, what: str, guess: bool
+) -> tuple[Layout, list[Decision]]:
+    decisions = []
+    if not says(date, DATE) and options.year_column is None:
+        decisions.append(Decision("dates", f"the column {date!r} holds the dates.", ("--year-column", date), False))
+    if not undated and guess and (undated := _by_content(frame, names, what)):
+        text = f"the column {undated[0]!r} is taken as the counts, as no other holds such numbers."
+        decisions.append(Decision("counts by content", text, ("--count-column", undated[0])))
+    found = {name: Meaning(COUNT if name in undated[:1] else "pop" if name == COUNT else name) for name in names}
+    return Layout(date, found), decisions
 
 
-def _undated_counts(names: list[str]) -> list[str]:
-    """The columns that could hold a long table's counts, the likeliest first."""
-    ranks = {name: rank for name in names if (rank := count_rank(name)) is not None and len(name) > 1}
-    ranks = ranks or dict.fromkeys({"value", "obs_value"} & set(names), VAGUE)
-    return sorted(ranks, key=lambda name: (name not in (COUNT, "pop"), ranks[name], name))
+def _wide(
+    frame: pd.DataFrame, names: list[str], chosen: list[str], options: Options, what: str, guess: bool, future: bool
+) -> tuple[Layout, list[Decision]]:
+    found = meanings(names, what, cut=frame.attrs.get("cut", False), future=future, chosen=chosen)
+    decisions: list[Decision] = []
+    if chosen or (options.count_column and not is_count(tidy_name(options.count_column)) and not guess):
+        found = {name: _as_chosen(each, name in chosen) for name, each in found.items()}
+    elif any(each.variable == COUNT and each.year for each in found.values()):
+        found, decisions = continuing(frame, found)
+    elif guess:
+        found, decisions = only_series(frame, found, what)
+    if (chosen or guess) and not any(each.variable == COUNT and each.year for each in found.values()):
+        found, decisions = _of_one_date(frame, found, chosen, what, future)
+    return Layout(None, one_for_each_date(found, what, future)), decisions
 
 
-def _covariate(cells: pd.Series, name: str, what: str) -> pd.Series | None:
-    values = floats(cells)
-    if (coded := values.isin([-999, -9999, -99999])).any():
-        note(f"{what}: {values[coded].iloc[0]:.0f} in column {name!r} is read as a number. If unknown, leave it blank.")
-    return values.mask(values.isin(_NO_VALUE)) if values.notna().any() else None
+def _as_chosen(found: Meaning, chosen: bool) -> Meaning:
+    if chosen:
+        return found._replace(variable=COUNT, rank=PLAIN)
+    other = found.stem if found.stem not in ("", COUNT) else "pop"
+    return found._replace(variable=other) if found.variable == COUNT else found
 
 
-def _years(cells: pd.Series, ids: pd.Index, what: str) -> pd.Index:
-    """A long table's years. Dates count as their year, unless a year has several."""
-    codes, texts = pd.factorize(as_text(cells))
-    dates = pd.Series([(as_date(text) or [meaning(text.lower()).year])[0] for text in texts], dtype=float)
-    written = ~matches(texts, r"[\d.]+")
-    if not np.floor(dates.dropna()).duplicated().any():
-        dates = dates.mask(written, np.floor(dates))
-    years = pd.Index(dates.to_numpy()[codes])
-    if (bad := years.isna() & (ids != "")).any():
-        examples = (f"{area}: {year!r}" for area, year in zip(ids[bad], texts[codes[bad]], strict=True))
-        fault(f"{what}: the year is not a year in {counted(examples, 'row')}. Write it like 1990.")
-    return years
+def _of_one_date(
+    frame: pd.DataFrame, found: dict[str, Meaning], chosen: list[str], what: str, future: bool
+) -> tuple[dict[str, Meaning], list[Decision]]:
+    """A download of one census, which says in its name or its title which."""
+    for where, text in (("name", plain_name(what)), ("title", frame.attrs.get("title", ""))):
+        if not future and (moment := only_date(text)) is not None:
+            undated = [name for name, each in found.items() if each.year is None]
+            if not (counts := (chosen or _undated_counts(frame, undated) or _by_content(frame, undated, what))[:1]):
+                break
+            dated = {name: Meaning(name, moment.year) for name in undated if not is_count(name)}
+            dated[counts[0]] = Meaning(COUNT, moment.year, exact=moment.exact)
+            text = f"the year {moment.year} is taken from the file's {where}, and {counts[0]!r} as the count."
+            return {name: each for name, each in found.items() if each.year} | dated, [Decision("dates", text)]
+    return found, []
 
 
-def _by_year(cells: pd.Series, variable: str, ids: pd.Index) -> dict[Key, pd.Series]:
-    groups = cells.groupby(level="year")
-    return {
-        (variable, as_year(year)): rows.droplevel("year").reindex(ids) for year, rows in groups if rows.notna().any()
-    }
-
-
-def _once_per_area(frame: pd.DataFrame, what: str) -> pd.DataFrame:
-    """One row per area from the columns of a long table that must not change over time. Blank cells do not count."""
-    frame = frame.sort_index(level="year", ascending=False, sort_remaining=False).droplevel("year")
-    areas = frame[~frame.index.duplicated()].copy()
-    for name, values in frame.items():
-        plain = values.to_wkb() if isinstance(values, gpd.GeoSeries) else pd.Series(as_text(values), index=frame.index)
-        known = values[(plain.notna() & (plain != "")).to_numpy()]
-        areas[name] = known[~known.index.duplicated()]
-        if (changing := plain[plain != ""].groupby(level=0).nunique() > 1).any():
-            change = f"{what}: column {name!r} changes between years for {counted(changing.index[changing])}."
-            if name == "name":
-                note(f"{change} The latest is used.")
-            else:
-                fault(f"{change} Give each area one value for all years.")
-    return areas
-
-
-def _record(found: Columns, id: str, origin: dict[Key, str], long: bool) -> None:
-    counts = {year: name for (variable, year), name in origin.items() if variable == COUNT and year}
-    named = listing((str(year) if long else f"{year} from {name!r}" for year, name in sorted(counts.items())), 14)
-    covariates = dict.fromkeys(variable for variable, _ in origin if variable != COUNT)
-    used = {id, "year", "date", "geometry", *found.labels, *origin.values()}
-    facts = {
-        "shape": "long, a row per area and year" if long else "wide, a row per area",
-        "ids": f"{len(found.ids):,} in {id!r}, such as {listing(found.ids[:3])}",
-        "counts": named + (f", from {next(iter(counts.values()))!r}" if long and counts else ""),
-        "covariates": listing(covariates, 20),
-        "labels": listing(found.labels),
-        "not used": listing((name for name in found.headers if name not in used), 20),
-    }
-    for topic, fact in facts.items():
-        if fact:
-            record(found.what, topic, fact)
+def only_date(text: str) -> Moment | None:
+    """The date in a name or a title that has only one, leaving aside the time at which it was downloaded."""
+    text = re.sub(r"\d{4}-\d\d-\d\d[T_ ]\d+", "", text)
+    years = np.unique(re.findall(rf"(?<!\d){YEAR}(?!\d)", text))
+    return moments([text.replace("_", " ")])[0] if len(years) == 1 else None

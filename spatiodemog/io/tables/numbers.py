@@ -12,10 +12,13 @@ import pyarrow.compute as pc
 from ...common.ids import as_text
 from ...common.messages import InputError, counted, fault, note
 from ..files.disk import record
-from .headers import is_count
+from .headers import count_rank, is_count
+from .words import VALUE, says
 
-MISSING = r"(?i)[-–—.…:*?]*|\(?(?:x|n|s|d|na|n/a|n\.a\.|nan|null|none|missing)\)?|#n/a|<na>"
+MISSING = r"(?i)[-–—.…:*?/]*|: ?@?[a-z]{1,3}|\[[a-z]\]|\(?(?:x|n|s|d|na|n/a|n\.a\.|nan|null|none|missing)\)?|#n/a|<na>"
 NUMERIC = r"[-−+]?[$€£]?[.,]?\d[\d.,'\x{2019} \x{a0}\x{202f}\x{2009}]*(?:[eE][-+]?\d+)? ?%?"
+# Marks beside a number, such as p for provisional. Not k or m, which multiply it.
+FLAGS = r"(?: ?(?:[bcdeinprsuvz]{1,3}|[EPR]|[*†‡ᴱᵖʳ]{1,3}|\((?:[a-zA-Z]{1,2}|r ?\d+|\d)\)|\[\w{1,8}\]))"
 
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPACE = r"['\x{2019} \x{a0}\x{202f}\x{2009}]"
@@ -39,6 +42,26 @@ def floats(cells: pd.Series) -> pd.Series:
             plain = pc.if_else(pc.match_substring_regex(text, f"^{_PLAIN}$"), pc.utf8_ltrim(text, "+"), None)
             values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     return pd.Series(np.where(np.isfinite(values), values, np.nan), index=cells.index, name=cells.name)
+
+
+def unflagged(cells: pd.Series, decimal: str | None) -> tuple[pd.Series, pd.Series]:
+    """The cells without the flags beside their numbers, and those flags by position. `decimal` is the file's mark.
+
+    >>> cells, flags = unflagged(pd.Series(["40827", "48514 b", ": "]), None)
+    >>> floats(cells).tolist(), flags.to_dict()
+    ([40827.0, 48514.0, nan], {1: 'b'})
+    """
+    text = _marked_text(cells)
+    text = text[matches(text, NUMERIC + FLAGS) & ~matches(text, NUMERIC)] if len(text) else text
+    if text.empty:
+        return cells, text
+    parts = text.str.extract(f"^(.*?)({FLAGS})$")
+    bare = cells.to_numpy(object, copy=True)
+    bare[text.index] = parts[0].to_numpy()
+    sure = parts[0] if decimal else parts[0][~matches(parts[0], f"{_groups(',')}|{_groups('.')}")]
+    values = _parsed(sure, decimal or ".").dropna()
+    bare[values.index] = values.to_numpy()
+    return pd.Series(bare, index=cells.index, name=cells.name, dtype=object), parts[1].str.strip()
 
 
 def numbers(cells: pd.Series) -> pd.Series:
@@ -88,8 +111,9 @@ def without_separators(
         for place, text in texts.items()
     }
     in_file, frame = set().union(*shown.values()), frame.copy(deep=False)
+    frame.attrs = frame.attrs | {"decimal": decimal}
     for place, text in texts.items():
-        mark = decimal or _mark(text, shown[place], in_file, delimiter, is_count(names[place]))
+        mark = decimal or _mark(text, shown[place], in_file, delimiter, _of_people(names[place], delimiter))
         if mark is None or (mark == "." and decimal is None and place in plain):
             continue
         values = _parsed(text, mark).dropna()
@@ -103,8 +127,13 @@ def without_separators(
         cells = frame.iloc[:, place].to_numpy(object, copy=True)
         cells[values.index] = values.to_numpy()
         frame.isetitem(place, pd.Series(cells, index=frame.index, dtype=object).infer_objects())
+        frame.attrs["decimal"] = mark
         record(what, "decimal mark", "comma" if mark == "," else "point")
     return frame
+
+
+def _of_people(name: str, delimiter: str | None) -> bool:
+    return is_count(name) or (delimiter in (";", "\t") and (count_rank(name) is not None or says(name, VALUE)))
 
 
 def _text_cells(cells: pd.Series) -> pd.Series:
@@ -116,12 +145,17 @@ def _text_cells(cells: pd.Series) -> pd.Series:
 
 def _numeric_text(cells: pd.Series) -> pd.Series:
     """The cells that are text and look like numbers, by position; none if they are all bare digits."""
+    text = _marked_text(cells)
+    return text[matches(text, NUMERIC)] if len(text) else text
+
+
+def _marked_text(cells: pd.Series) -> pd.Series:
     if not (pd.api.types.is_string_dtype(cells) or cells.dtype == object):
         return pd.Series(dtype=str)
     text = _text_cells(cells.reset_index(drop=True))
     if pc.all(pc.utf8_is_decimal(pa.array(text, pa.large_string(), from_pandas=True))).as_py() is not False:
         return text[:0]
-    return text[matches(text, NUMERIC)]
+    return text
 
 
 def _groups(mark: str) -> str:
@@ -152,7 +186,8 @@ def _mark(text: pd.Series, own: set[str], in_file: set[str], delimiter: str | No
             return None if counts else ","
         return "." if in_file == {"."} or (delimiter != ";" and not in_file) else None
     if matches(text, _groups(".")).any():
-        return "," if in_file == {","} or (delimiter == ";" and not in_file and whole_people) else None
+        mixed = counts and matches(text, _groups(".")).sum() >= 10 and matches(text, r"\d{1,3}").any()
+        return "," if in_file == {","} or (not in_file and (mixed or (delimiter == ";" and whole_people))) else None
     return "."
 
 

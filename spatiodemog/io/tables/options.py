@@ -35,3 +35,8 @@ class Options:
     swap_xy: bool = False
     sum_parts: bool = False
     drop_unmatched: bool = False
+
+    def __post_init__(self) -> None:
+        # Each is gone through more than once.
+        object.__setattr__(self, "groups", [self.groups] if isinstance(self.groups, str) else list(self.groups))
+        object.__setattr__(self, "years", None if self.years is None else list(self.years))

@@ -1,0 +1,67 @@
+"""Sums proposed by codes: ``DE1`` holds ``DE11``, and ``55000`` holds ``55001``."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ....common.ids import positions
+from .sums import Families, Tree, convincing, established
+
+_SLACK = 0.005
+_TRIED = 6
+
+
+def link_by_code(tree: Tree, ids: pd.Index) -> None:
+    """Also with the leading zeros that a spreadsheet may have dropped."""
+    lengths = ids.str.len().to_numpy()
+    if lengths.max() > 24:
+        return
+    forms = [ids]
+    if lengths.min() < lengths.max() and (digits := ids.str.isdecimal()).mean() > 0.9:
+        width = lengths[digits].max()
+        forms += [ids.where(~digits | (lengths != width - 1), "0" + ids), ids.where(~digits, ids.str.zfill(width))]
+        forms.insert(2, ids.where(~digits | ((width - lengths) % 2 == 0), "0" + ids))
+    for codes in forms:
+        if not tree.clues and _worth_trying(tree, codes):
+            _link(tree, codes)
+
+
+def _worth_trying(tree: Tree, codes: pd.Index) -> bool:
+    """Whether one of the largest rows, as any sum would be, has a code that begins others'."""
+    if len(codes) < 20_000:
+        return True
+    for row in tree.largest(tree.tops, _TRIED):
+        code = codes[row]
+        if code.endswith("00") or len(code) < max(map(len, codes[:: len(codes) // 50])):
+            within = codes.str.startswith(code.rstrip("0"))
+            if tree.sizes[within].sum() > 1.5 * tree.sizes[row]:
+                return True
+    return False
+
+
+def _link(tree: Tree, codes: pd.Index) -> None:
+    lengths, stems = codes.str.len().to_numpy(), codes.str.rstrip("0").str.len().to_numpy()
+    for length in range(lengths.max() - 1, -1, -1):
+        free = tree.parent < 0
+        heads = np.flatnonzero(free & (stems <= length) & (lengths >= max(length, 1)))
+        if not len(heads):
+            continue
+        heads = heads[np.lexsort((-tree.sizes[heads], lengths[heads]))]
+        rows = np.flatnonzero(free & (lengths > length))
+        places = positions(codes[rows].str[:length], codes[heads].str[:length])
+        inside = (places >= 0) & (heads[places] != rows)
+        if not inside.any():
+            continue
+        # A head may have been given some of its parts by a longer stem.
+        earlier = np.flatnonzero(np.isin(tree.parent, heads[places[inside]]))
+        families = Families.of(np.append(rows[inside], earlier), np.append(heads[places[inside]], tree.parent[earlier]))
+        found, whole = tree.weigh(families, _SLACK), lengths[families.heads] == length
+        chosen = convincing(found, len(heads)) & (whole | (found.size > 1))
+        if established(found) or (tree.clues and 2 * found.agrees.sum() > len(found.size)):
+            sure = found.agrees.mean() >= 0.8 and found.holds & (lengths[families.heads] - length > 1)
+            chosen = found.agrees | found.near | whole | sure
+        elif tree.clues:
+            of_sums = np.bincount(families.owner, tree.summed[families.members]) > np.bincount(families.owner) / 2
+            chosen |= of_sums & (whole | (length == 0)) & (found.near | found.holds)
+        tree.link(families, chosen, "codes")
