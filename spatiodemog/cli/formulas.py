@@ -42,7 +42,8 @@ def with_formulas(models: Sequence[Any], estimation: Estimation) -> list[Any]:
             'such as "growth ~ lag(growth) + W(lag(growth))", or leave it out.'
         )
     kinds = list(dict.fromkeys(kind.strip().lower() for kind in given.pop("model", "ols").split(",")))
-    mixed = {"bandwidth": None} if "gwr" in kinds else {}
-    variants = [given | {"model": kind} | (mixed if kind != "gwr" else {}) for kind in kinds]
+    variants: list[dict[str, Any]] = [given | {"model": kind} for kind in kinds]
+    if "gwr" in kinds:  # the bandwidth is for it alone
+        variants = [own if own["model"] == "gwr" else own | {"bandwidth": None} for own in variants]
     found = ([replace(each, **own) for own in variants] if isinstance(each, Regression) else [each] for each in models)
     return [model for several in found for model in several]

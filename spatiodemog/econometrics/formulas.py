@@ -147,7 +147,7 @@ def columns_of(formula: Formula, levels: Mapping[Expression, Sequence[str]]) -> 
     As in R, a category's base level is left out wherever the formula holds the term without that category.
     """
     columns = [INTERCEPT] if formula.intercept else []
-    present = {_identity(term) for term in formula.terms} | ({frozenset()} if formula.intercept else set())
+    present = {_identity(term) for term in [*formula.terms, *([()] if formula.intercept else [])]}
     for term in formula.terms:
         choices = [
             _dummies(factor, levels[factor.expression], _identity(term) - {factor.expression} in present)

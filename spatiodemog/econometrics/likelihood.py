@@ -60,7 +60,7 @@ def spatial_error(design: Design, multiplier: Multiplier) -> Estimates:
     def filtered(strength: float) -> tuple[np.ndarray, np.ndarray]:
         return design.within(data - strength * around, None if dummies is None else dummies - strength * (w @ dummies))
 
-    strength = _best(lambda each: np.linalg.qr(filtered(each)[0], mode="r")[k, k] ** 2, multiplier, "lambda")
+    strength = _best(lambda each: design.triangle(filtered(each)[0])[k, k] ** 2, multiplier, "lambda")
     within, effects = filtered(strength)
     triangle = design.triangle(within)
     values = np.linalg.solve(triangle[:k, :k], triangle[:k, k])

@@ -70,8 +70,10 @@ class RegressionFit(Fit):
         self.residuals = pd.Series(found.residuals, index=design.y.index, name="residual")
         self.fitted = (design.y - self.residuals).rename("fitted")
         self.eliminated = pd.Series(eliminated or {}, dtype=float, name="p_value").rename_axis("term")
-        local = (found.local, found.errors, found.significant) if isinstance(found, LocalEstimates) else [None] * 3
-        self.local_coefficients, self.local_errors, self.local_significant = local
+        local = found if isinstance(found, LocalEstimates) else None
+        self.local_coefficients: pd.DataFrame | None = local and local.local
+        self.local_errors: pd.DataFrame | None = local and local.errors
+        self.local_significant: pd.DataFrame | None = local and local.significant
 
     def __repr__(self) -> str:
         return super().__repr__() if self._brief else f"Fit of {self.name}: {self.outcome}, {len(self.observed):,} rows"

@@ -98,8 +98,8 @@ def _totals(trial: Trial) -> str:
 
 def _estimates(run: Replication, specification: str) -> Table:
     ours = {
-        fit.model.model: pd.concat([fit.coefficients.rename(columns={"estimate": "value"}), fit.diagnostics()])
-        for fit in run.paper.fits
+        number: pd.concat([fit.coefficients.rename(columns={"estimate": "value"}), fit.diagnostics()])
+        for number, fit in enumerate(run.paper.fits, 2)
     }
     terms = dict.fromkeys(
         [*run.paper.fits[-1].coefficients.index, *(row for row in published.TABLE_1 if row not in _STATISTICS)]
