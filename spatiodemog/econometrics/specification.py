@@ -23,13 +23,14 @@ from .multiplier import Multiplier
 from .residuals import UNTESTED, Statistics
 
 _BIASED, _CROWDED = 1.0, 0.1
+_ALTERNATING = "So many terms that neighbours share leave residuals that alternate in sign"
 
 
 class Diagnosis(NamedTuple):
-    """A fit's statistics, and sentences on those that cannot be trusted."""
+    """A fit's statistics, and a sentence on any that are withheld."""
 
     statistics: Statistics
-    cautions: list[str]
+    remark: str
 
 
 def diagnose(
@@ -42,25 +43,31 @@ def diagnose(
     if local:
         sizes = {"aicc": local.aicc, "bandwidth": local.bandwidth, "effective_parameters": local.parameters}
         found |= {name: (value, np.nan) for name, value in sizes.items()}
-    left = least_squares(replace(design, errors=Errors())).residuals if spatial_terms else estimates.residuals
-    bias = 0.0
-    if multiplier is not None:
-        tests, bias = residuals.dependence_tests(design, left, multiplier)
-        found |= residuals.residual_moran(design, estimates.residuals, multiplier) if spatial_terms or local else tests
+    remark = ""
+    if multiplier is not None and (spatial_terms or local):
+        found |= residuals.residual_moran(design, estimates.residuals, multiplier)
+    elif multiplier is not None:
+        tests, bias = residuals.dependence_tests(design, estimates.residuals, multiplier)
+        if abs(bias) > _BIASED and not brief:
+            tests = {name: (value, p if name == "moran_i" else np.nan) for name, (value, p) in tests.items()}
+            remark = f"{_ALTERNATING}, so the LM tests have no p-values. Moran's test allows for that."
+        found |= tests
     if not local:
         found |= likelihood_ratios(design, estimator, estimates, multiplier) | chow(design, estimates)
         found |= stable_slopes(design, estimator, multiplier) | group_effects(design, estimator, estimates, multiplier)
     if not brief:
         found |= residuals.variance_tests(design, estimates.residuals) | residuals.collinearity(design)
-    return Diagnosis(found, [] if local else list(_cautions(design, left, bias, spatial=spatial_terms > 0)))
+    return Diagnosis(found, remark)
 
 
-def _cautions(design: Design, left: np.ndarray, bias: float, spatial: bool) -> Iterator[str]:
-    """What misleads the tests, judged by the least-squares residuals `left` and the `bias` of their Moran's I."""
-    if abs(bias) > _BIASED:
-        what = "rho and lambda come out too low" if spatial else "the LM tests reject too often"
-        yield f"The effects of so many groups of neighbours leave residuals that alternate, so {what}."
-    if spatial and design.groups is not None and (share := design.k / len(left)) > _CROWDED:
+def cautions(design: Design, multiplier: Multiplier | None) -> Iterator[str]:
+    """What biases the estimates. `multiplier` is that of a model with rho or lambda, and None for any other."""
+    if multiplier is None and design.periods is None:
+        return
+    left = least_squares(replace(design, errors=Errors())).residuals
+    if multiplier is not None and abs(residuals.dependence_tests(design, left, multiplier)[1]) > _BIASED:
+        yield f"{_ALTERNATING}, so rho and lambda come out too low."
+    if multiplier is not None and design.groups is not None and (share := design.k / len(left)) > _CROWDED:
         yield f"With so many effects, standard errors are about {1 - (1 - share) ** 0.5:.0%} too small."
     if design.periods is not None:
         scale, (dates, places) = design.scale[:, 0], np.unique(design.periods, return_inverse=True)

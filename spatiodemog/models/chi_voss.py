@@ -17,7 +17,7 @@ from ..econometrics.least_squares import eliminate
 from ..weights import spec
 from ..weights.matrix import Weights
 from .base import require_censuses
-from .regression import RegressionFit, warn_of_constant
+from .regression import RegressionFit, warned
 from .specification import Specification
 from .variables import GROWTH, PREVIOUS_GROWTH, meaning
 
@@ -132,7 +132,7 @@ class ChiVoss:
         if self.lag_covariates is None or self.select:
             dropped |= eliminate(design, [name for name in choices if name not in left_out], least=1, most=1)
         equation = equation.only([each for each in design.columns if each.name not in dropped])
-        return warn_of_constant(RegressionFit(self, equation, f"Model {self.model}", dropped))
+        return warned(RegressionFit(self, equation, f"Model {self.model}", dropped))
 
     def as_model(self, number: int) -> ChiVoss:
         """These settings for another of the three models."""

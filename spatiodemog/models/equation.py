@@ -38,6 +38,7 @@ class Equation:
     weights: Any
     bandwidth: int | None = None
     notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()
 
     @property
     def dates(self) -> list[float]:

@@ -15,7 +15,7 @@ from ..econometrics.expressions import parse, split_terms
 from ..econometrics.formulas import read_formula
 from ..weights import spec
 from ..weights.matrix import Weights
-from .regression import RegressionFit, warn_of_constant
+from .regression import RegressionFit, warned
 from .specification import Specification
 from .variables import GROWTH
 
@@ -124,7 +124,7 @@ class Regression:
         if GROWTH in self.columns and GROWTH in covariates_of(panel) and panel.years:
             note("growth is log growth from the counts. For the data's own column of that name, write Growth.")
         equation = self.specification.on(panel, self._dates(panel), "the regression")
-        return warn_of_constant(RegressionFit(self, equation, ESTIMATORS[self.model].title))
+        return warned(RegressionFit(self, equation, ESTIMATORS[self.model].title))
 
     def _dates(self, panel: Panel) -> Sequence[float | None]:
         if not panel.years:

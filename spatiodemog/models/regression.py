@@ -140,6 +140,12 @@ class RegressionFit(Fit):
         """Where there is no intercept but one would be significant at 5%, what that does to the results."""
         return missed_constant(self, self.spatial_term)
 
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Sentences on what biases the estimates, such as periods of different level. Each is also a warning."""
+        multiplier = self._multiplier if self._estimator.spatial else None
+        return [*self.equation.cautions, *specification.cautions(self.equation.design, multiplier)]
+
     @property
     def cannot_forecast(self) -> str | None:
         """Why this fit cannot forecast populations, if it cannot."""
@@ -162,7 +168,7 @@ class RegressionFit(Fit):
         if isinstance(self._estimates, LocalEstimates):
             facts += self._estimates.ranges
         facts += [f"Eliminated {listing(self.eliminated.index, 40)}."] if len(self.eliminated) else []
-        return [fact for fact in [*facts, *self._diagnosis.cautions] if fact]
+        return [fact for fact in [*facts, self._diagnosis.remark, *self.cautions] if fact]
 
     def diagnostics(self) -> pd.DataFrame:
         """``value`` and ``p_value`` by statistic: fit first, then the tests that apply to the model.
@@ -214,7 +220,7 @@ class RegressionFit(Fit):
         pairs = zip(self.equation.moments, self._weights, strict=True)
         moments = [replace(moment, weights=weights) for moment, weights in pairs]
         fit = SamePeriodFit(self, kind, replace(self.equation, estimator=kind, moments=moments), self._eliminated)
-        warn_of_constant(fit)
+        warned(fit)
         return fit
 
     def summary(self) -> TextTable:
@@ -306,9 +312,9 @@ class SamePeriodFit(RegressionFit):
         return f"Same-period spatial {self.kind} model on the terms of {self.base.title}"
 
 
-def warn_of_constant(fit: RegressionFit) -> RegressionFit:
-    """The fit, after a warning if it misses a constant."""
-    if sentence := fit.missed_constant:
+def warned(fit: RegressionFit) -> RegressionFit:
+    """The fit, after a warning of a missed constant and of each other bias."""
+    for sentence in filter(None, [fit.missed_constant, *fit.cautions]):
         note(sentence)
     return fit
 

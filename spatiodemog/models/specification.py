@@ -102,9 +102,8 @@ class Specification:
         if self.regimes is not None:
             supposed = "A regime's impacts suppose that every area belongs to it."
             notes.append(f"Regimes by {self.regimes.name}, with one error variance. {supposed}")
-        notes += self._nickell(design, panel)
         parts = panel, self.formula.outcome, self.inputs, levels, self.grouping, moments, design
-        equation = Equation(*parts, self.estimator, self.weights, self.bandwidth, notes)
+        equation = Equation(*parts, self.estimator, self.weights, self.bandwidth, notes, self._nickell(design, panel))
         y.name = equation.label
         return equation
 
@@ -118,10 +117,8 @@ class Specification:
             return {GROWTH if meaning(panel, name) in COUNTED else name.lower() for name in names}
 
         terms = [term.name for term in self.formula.factors if sources(term) & sources(self.formula.outcome)]
-        if not terms:
-            return []
-        note(caution := f"An effect for each area biases {listing(terms)} downward, the more the fewer the periods.")
-        return [caution]
+        caution = f"An effect for each area biases {listing(terms)} downward, the more the fewer the periods."
+        return [caution] if terms else []
 
     def _check_pooling(self, panel: Panel, dates: Sequence[float | None]) -> None:
         ESTIMATORS[self.estimator].require("pooled dates")

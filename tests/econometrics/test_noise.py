@@ -66,8 +66,12 @@ def test_effects_of_small_groups_come_with_a_caution(simulated):
         {"few": simulated.geometry.centroid.get_coordinates().floordiv(20_000).astype(str).sum(axis=1)}
     )
     panel = sd.Panel(simulated.population, geometry=simulated.geometry, groups=groups)
-    assert "LM tests reject too often" in str(sd.regress("growth ~ lag(growth)", panel, effects="few").summary())
-    assert "too often" not in str(sd.regress("growth ~ lag(growth)", panel).summary())
+    common, grouped = (sd.regress("growth ~ lag(growth)", panel, effects=each) for each in ((), "few"))
+    assert grouped.diagnostics()["p_value"][["moran_i", "lm_error"]].isna().tolist() == [False, True]
+    assert ["LM tests have no p-values" in str(fit.summary()) for fit in (common, grouped)] == [False, True]
+    with pytest.warns(sd.InputWarning, match="rho and lambda come out too low"):
+        sd.regress("growth ~ lag(growth)", panel, effects="few", model="lag")
+    assert sd.regress("growth ~ lag(growth)", panel, model="lag").cautions == []
 
 
 def test_an_effect_for_each_area_beside_its_own_past_comes_with_a_warning(panels):
