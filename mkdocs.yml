@@ -54,6 +54,7 @@ nav:
       - docs/weights.md
       - docs/explorer.md
       - docs/autocorrelation.md
+      - docs/regression.md
   - Forecasts:
       - docs/choosing.md
       - docs/methods.md
@@ -61,6 +62,7 @@ nav:
       - docs/backtests.md
   - By age:
       - docs/cohorts.md
+      - docs/spatial-filter.md
       - docs/components.md
       - docs/multiregional.md
       - docs/life-table.md

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .evaluation.metrics import score as score
     from .forecasts.forecast import Forecast as Forecast
     from .io.readers.harmonize import harmonize as harmonize
+    from .io.readers.panels import read_areas as read_areas
     from .io.readers.panels import read_panel as read_panel
     from .io.readers.regression import regress as regress
     from .io.readers.totals import read_totals as read_totals
@@ -105,6 +106,7 @@ _HOMES = {
     "plot_residuals": "viz.maps.themes",
     "plot_scores": "viz.charts.diagnostics",
     "rank_weights": "econometrics.ranking",
+    "read_areas": "io.readers.panels",
     "read_panel": "io.readers.panels",
     "read_totals": "io.readers.totals",
     "read_weights": "io.readers.weights",
