@@ -39,4 +39,6 @@ def in_persons(frame: pd.DataFrame, counts: list[str], powers: pd.Series, downlo
         return frame
     factors = listing(f"{10**each:,.0f}" for each in powers.unique() if each)
     download.tell("unit", f"the counts are multiplied by {factors}, as the file states.")
-    return frame.assign(**{name: floats(unflagged(frame[name], ".")[0]) * 10**powers for name in counts})
+    return stating(frame, scaled=True).assign(
+        **{name: floats(unflagged(frame[name], ".")[0]) * 10**powers for name in counts}
+    )

@@ -8,7 +8,9 @@ import pandas as pd
 from ...common.ids import positions, repeats
 from ...common.messages import InputError, quietly
 from ..tables.age_columns import melted
-from ..tables.dimensions import age_spans, ages_of, choose_dimensions, column_of
+from ..tables.dimensions.ages import age_groups
+from ..tables.dimensions.choice import choose_dimensions
+from ..tables.dimensions.labels import column_of, dimension
 from ..tables.headers import count_rank
 from ..tables.observations import Observations
 from ..tables.options import Options
@@ -36,18 +38,22 @@ def ages_in(whole: Observations, found: Observations, options: Options) -> pd.Da
             by_age, _ = choose_dimensions(whole, options, ("age",))
     except InputError:
         return None
-    ages = ages_of(by_age)
-    if (spans := age_spans(ages)) is None or len(spans) < 2 or min(spans.values())[0] != 0:
+    ages = dimension(by_age, by_age.dimensions["age"], options)
+    dated = [own for own in age_groups(ages, by_age) if own and min(own.values())[0] == 0]
+    # Where the groups differ between dates, they are gathered into those that all dates allow.
+    starts = sorted(set.intersection(*({first for first, _ in own.values()} for own in dated))) if dated else []
+    if len(starts) < 2:
         return None
     group = np.full(len(ages.labels), -1)
-    group[list(spans)] = np.arange(len(spans))
+    for own in dated:
+        group[list(own)] = np.searchsorted(starts, [first for first, _ in own.values()], side="right") - 1
     cells = by_age.cells
-    area, own = positions(by_age.listed.ids, found.listed.ids)[cells["area"]], group[ages.places[cells["line"]]]
-    shape, used = (len(found.listed), len(spans), len(found.years)), (area >= 0) & (own >= 0)
-    slots = np.ravel_multi_index((area[used], own[used], cells["date"][used]), shape)
+    area, age = positions(by_age.listed.ids, found.listed.ids)[cells["area"]], group[ages.of_cells(by_age)]
+    shape, used = (len(found.listed), len(starts), len(found.years)), (area >= 0) & (age >= 0)
+    slots = np.ravel_multi_index((area[used], age[used], cells["date"][used]), shape)
     counts = np.bincount(slots, cells["value"][used], int(np.prod(shape))).reshape(shape)
     agree = np.abs(counts.sum(axis=1) - found.counts) <= 0.05 * found.counts + 5
     years = agree.sum(axis=0) > 0.5 * np.isfinite(found.counts).sum(axis=0)
-    index = pd.MultiIndex.from_product([found.listed.ids, [first for first, _ in spans.values()]], names=["id", "age"])
+    index = pd.MultiIndex.from_product([found.listed.ids, starts], names=["id", "age"])
     table = pd.DataFrame(np.where(agree[:, None], counts, np.nan).reshape(len(index), -1), index, list(found.years))
     return table.loc[:, years] if years.any() else None

@@ -11,14 +11,15 @@ from ...common.ids import as_text, repeats
 from ...common.messages import InputError, listing
 from ..offices.publishers import ordinary
 from ..tables.attributes import columns_of
+from ..tables.cautions import cautions
 from ..tables.decisions import Question, announce
-from ..tables.dimensions import choose_dimensions
+from ..tables.dimensions.choice import choose_dimensions
 from ..tables.frames import Source, describe, named, opened, tidy_name
 from ..tables.hierarchy.levels import choose_level
 from ..tables.ids import read_ids
 from ..tables.keys import Key, chosen_key, find_key, name_column
 from ..tables.layout import find_layout, has_count_column, without_dates
-from ..tables.observations import Observations, breaks, observations_of
+from ..tables.observations import Observations, observations_of
 from ..tables.options import Options
 from ..tables.parts import join_parts, set_apart
 from ..tables.values import Columns
@@ -117,7 +118,7 @@ def settled(found: Observations, options: Options, purpose: Purpose) -> Observat
     found, decisions = choose_level(set_apart(found), options, purpose.known)
     announce(found.what, decisions)
     found, decisions = join_parts(found, options.sum_parts)
-    announce(found.what, [*decisions, *breaks(found)])
+    announce(found.what, [*decisions, *cautions(found, options, purpose.future)])
     return found
 
 

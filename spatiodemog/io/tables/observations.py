@@ -149,17 +149,6 @@ def _usual_dates(table: pd.DataFrame, layout: Layout, years: list[float]) -> dic
     }
 
 
-def breaks(found: Observations) -> list[Decision]:
-    """Name the counts that the publisher flags as a break in the series."""
-    flags = found.cells["flag"]
-    marked = [flag for flag in flags.cat.categories if flag.isalpha() and len(flag) <= 3 and "b" in flag.lower()]
-    if not marked or (cells := found.cells[flags.isin(marked)]).empty:
-        return []
-    years = sorted(found.years[date] for date in cells["date"].unique())
-    text = f"the publisher flags a break in the series of {counted(found.listed.ids[cells['area'].unique()])}"
-    return [Decision("flags", f"{text}, in {listing(years)}. A trend across it is partly a change of method.")]
-
-
 def _wanted(years: list[float], options: Options) -> np.ndarray:
     chosen = None if options.years is None else {as_year(year) for year in options.years}
     launch = np.inf if options.launch is None else options.launch
