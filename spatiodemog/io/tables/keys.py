@@ -160,7 +160,7 @@ def _may_identify(frame: pd.DataFrame, name: str, date: str | None, counts: Coll
     if not matches(text, f"{NUMERIC}|{MISSING}").all():
         return meaning(name).year is None or says(name, AREA, NAME)
     if says(name, SEX, AGE):
-        return True
+        return text.nunique() <= min(130, len(text) / 2)
     digits = text[text != ""]
     padded = matches(digits, r"0\d+").any() or (says(name, AREA) and "area" not in name)
     return bool(padded and matches(digits, r"\d+").all())

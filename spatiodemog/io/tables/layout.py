@@ -174,7 +174,7 @@ def _long(
         decisions.append(Decision("dates", f"the column {date!r} holds the dates.", ("--year-column", date), False))
     if not undated and guess and (undated := _by_content(frame, names, what)):
         text = f"the column {undated[0]!r} is taken as the counts, as no other holds such numbers."
-        decisions.append(Decision("counts by content", text, ("--count-column", undated[0])))
+        decisions.append(Decision("count column", text, ("--count-column", undated[0])))
     found = {name: Meaning(COUNT if name in undated[:1] else "pop" if name == COUNT else name) for name in names}
     return Layout(date, found), decisions
 

@@ -59,7 +59,7 @@ def only_series(frame: pd.DataFrame, found: Meanings, what: str) -> tuple[Meanin
             [("--count-column", each) for each in runs],
         )
     text = f"{listing(runs[stem].values(), 4)} are taken as the counts, as no other dated columns hold such numbers."
-    return counts, [Decision("counts by content", text), *decisions]
+    return counts, [Decision("count columns", text), *decisions]
 
 
 def _runs(frame: pd.DataFrame, found: Meanings) -> dict[str, dict[float, str]]:

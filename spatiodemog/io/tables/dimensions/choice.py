@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....common.ages import is_total, is_unknown, sex_of
+from ....common.ages import is_total, is_unknown
 from ....common.messages import counted, listing
 from ..dates import split_date
 from ..decisions import Decision, Question
@@ -101,8 +101,8 @@ class _Choice:
         chosen = any(each.column == own.name and not each.exclude for each in conditions(self.options.where))
         safe = are_apart(own, self.present) if own.kind == "age" else chosen or not says(own.name, MEASURE)
         safe = safe and not self._has_subtotal()
-        if safe and self.options.sum_parts:
-            return self._adding(np.ones(len(self.cell), dtype=bool), "as --sum-parts asks")
+        if safe and (self.options.sum_parts or (chosen and not says(own.name, MEASURE))):
+            return self._adding(np.ones(len(self.cell), dtype=bool), "as the options ask")
         raise self._question(safe and (chosen or own.kind is not None))
 
     @cached_property
@@ -154,12 +154,8 @@ class _Choice:
             return in_groups(own, self.found, groups) & useful if whole and len(dates) else None
         parts = self.present & ~own.where(is_total) & ~unknown
         third = parts & own.where(lambda label: plain(label) in _THIRD_SEX)
-        sexes = [
-            next(filter(None, map(sex_of, own.spellings[place])), place) for place in np.flatnonzero(parts & ~third)
-        ]
-        return (
-            (parts | unknown)[self.label] & useful if own.kind == "sex" and len(set(sexes)) == len(sexes) == 2 else None
-        )
+        both = own.kind == "sex" and sorted(own.labels[parts & ~third].map(plain).value_counts()) == [1, 1]
+        return (parts | unknown)[self.label] & useful if both else None
 
     def _is_sum_of_the_rest(self, label: int) -> bool:
         total = self.table[label]
@@ -173,6 +169,8 @@ class _Choice:
     def _question(self, addable: bool) -> Question:
         name, labels, found = self.own.name, self.own.labels[self.present], self.found
         remedy = f'Choose one with --where "{name}={labels[0]}"' + ", or add them up with --sum-parts" * addable
+        if not (addable or says(name, MEASURE) or self.own.kind):
+            remedy += ", or repeat --where for each of those that together hold everyone once"
         if not is_dimension(found.table, name):
             remedy += f'; or if they are areas, give --id "{found.key}+{name}"'
         return Question(
