@@ -8,9 +8,9 @@ import pandas as pd
 from ...common.ids import positions, repeats
 from ...common.messages import InputError, quietly
 from ..tables.age_columns import melted
-from ..tables.dimensions.ages import age_groups
+from ..tables.dimensions.ages import age_groups, ages_of
 from ..tables.dimensions.choice import choose_dimensions
-from ..tables.dimensions.labels import column_of, dimension
+from ..tables.dimensions.labels import column_of
 from ..tables.headers import count_rank
 from ..tables.observations import Observations
 from ..tables.options import Options
@@ -38,7 +38,7 @@ def ages_in(whole: Observations, found: Observations, options: Options) -> pd.Da
             by_age, _ = choose_dimensions(whole, options, ("age",))
     except InputError:
         return None
-    ages = dimension(by_age, by_age.dimensions["age"], options)
+    ages = ages_of(by_age)
     dated = [own for own in age_groups(ages, by_age) if own and min(own.values())[0] == 0]
     # Where the groups differ between dates, they are gathered into those that all dates allow.
     starts = sorted(set.intersection(*({first for first, _ in own.values()} for own in dated))) if dated else []

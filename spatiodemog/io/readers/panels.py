@@ -122,7 +122,7 @@ def read_areas(source: Source | Panel, table: Source | Sequence[Source] | None =
     return _built(Layer, pd.DataFrame(index=found.ids), _undated(found), geometry_of(found, options), options, None)
 
 
-def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
+def panel_from(found: Columns, options: Options, base: Panel | None, kind: type[Panel] = Panel) -> Panel:
     """The panel that the joined columns describe. `base` lends its label and outlines."""
     what = found.what
     for option, label, name in [
@@ -150,7 +150,7 @@ def panel_from(found: Columns, options: Options, base: Panel | None) -> Panel:
             population[keep],
             None if geometry is None else geometry[keep],
         )
-    return _built(Panel, population, found, geometry, options, base)
+    return _built(kind, population, found, geometry, options, base)
 
 
 def _built(

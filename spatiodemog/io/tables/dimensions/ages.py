@@ -9,8 +9,9 @@ import numpy as np
 
 from ....common.ages import is_total, is_unknown, span
 from ..observations import Observations
+from ..options import Options
 from ..words import GRADE, NOT_PEOPLE, says
-from .labels import Dimension
+from .labels import Dimension, dimension
 
 Spans = dict[int, tuple[int, float]]
 
@@ -34,6 +35,11 @@ def age_groups(ages: Dimension, found: Observations) -> list[Spans | None]:
         if overall is not None and set(np.flatnonzero(each)) <= overall.keys():
             chains[place] = overall
     return [chains[place] for place in owner.ravel()]
+
+
+def ages_of(found: Observations) -> Dimension:
+    """The kept dimension of ages."""
+    return dimension(found, found.dimensions["age"], Options(age_column=found.dimensions["age"]))
 
 
 def in_groups(ages: Dimension, found: Observations, groups: list[Spans | None]) -> np.ndarray:
