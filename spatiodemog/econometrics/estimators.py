@@ -33,14 +33,14 @@ class Estimator:
         if kind not in self.errors:
             others = [name for name, each in ESTIMATORS.items() if kind in each.errors]
             raise InputError(
-                f"The {self.title} model has no {kind} errors. Choose {' or '.join(self.errors)} errors, "
+                f"{self.title} models have no {kind} errors. Choose {' or '.join(self.errors)} errors, "
                 f"or one of the models {listing(others)}."
             )
 
     def require(self, option: str) -> None:
         if option not in self.options:
             remedy = "Put C(column) in the formula" if option == "group effects" else "Leave them out"
-            raise InputError(f"The {self.title} model takes no {option}. {remedy}, or choose another model.")
+            raise InputError(f"{self.title} models take no {option}. {remedy}, or choose another model.")
 
 
 _LAG = "Same-period spatial lag, by maximum likelihood; the effect of a term is its impact, not its coefficient."
@@ -50,8 +50,8 @@ _ERROR = "Same-period spatial error, by maximum likelihood."
 ESTIMATORS = {
     "ols": Estimator("OLS"),
     "slx": Estimator("SLX", durbin=True),
-    "lag": Estimator("Lag", _LAG, spatial_lag, errors=("plain", "robust")),
-    "error": Estimator("Error", _ERROR, spatial_error),
+    "lag": Estimator("Spatial lag", _LAG, spatial_lag, errors=("plain", "robust")),
+    "error": Estimator("Spatial error", _ERROR, spatial_error),
     "durbin": Estimator("Durbin", _LAG, spatial_lag, durbin=True, errors=("plain", "robust")),
     "durbin-error": Estimator("Durbin error", _ERROR, spatial_error, durbin=True),
     "sarar": Estimator(

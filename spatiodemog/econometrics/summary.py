@@ -37,15 +37,14 @@ OTHER_TESTS = {
     "stable_slopes": ("Slopes differ by period, F", ".3f"),
     "chow": ("Regimes differ, Chow's F", ".3f"),
     "group_effects": ("Groups differ, F", ".3f"),
-    "breusch_pagan": ("Breusch-Pagan", ".3f"),
-    "koenker": ("Koenker", ".3f"),
-    "jarque_bera": ("Jarque-Bera", ".3f"),
+    "breusch_pagan": ("Breusch-Pagan", ",.2f"),
+    "koenker": ("Koenker", ",.2f"),
+    "jarque_bera": ("Jarque-Bera", ",.1f"),
     "condition_number": ("Condition number", ".1f"),
     "vif": ("Largest variance inflation", ".2f"),
 }
 
 _STARS = (0.05, 0.01, 0.001)
-_UNDER_INTERCEPT = "With an intercept: "
 
 
 class Reported(Protocol):
@@ -94,7 +93,11 @@ def summary(*fits: Reported | Iterable[Reported], journal: bool = False) -> Text
         holders = [title for title, own in zip(titles, facts, strict=True) if fact in own]
         lowered = fact if fact.startswith("Conley") else fact[0].lower() + fact[1:]
         notes.append(fact if len(holders) == len(shown) else f"{listing(holders)}: {lowered}")
-    notes += [sentence for fit in shown if (sentence := fit.missed_constant)]
+    missed = {title: sentence for title, fit in zip(titles, shown, strict=True) if (sentence := fit.missed_constant)}
+    if journal or len(missed) < 2:
+        notes += missed.values()
+    else:
+        notes.append(f"{listing(missed)}: an intercept is missed, and other terms stand in for it. See the last block.")
     if len({fit.subject for fit in shown}) > 1 or len({len(fit.observed) for fit in shown}) > 1:
         notes.append("The fits differ in outcome or rows, so their likelihoods and AIC cannot be compared.")
     header = ["", *(cell for title in titles for cell in ([title] if journal else [title, "s.e.", "p"]))]
@@ -159,7 +162,10 @@ def _in_full(fits: Sequence[Reported]) -> tuple[list[list[Row]], list[str]]:
     others = [fit.with_intercept if fit.missed_constant else None for fit in fits]
     under = estimates([pd.DataFrame() if other is None else other.coefficients for other in others])
     under += statistics([pd.DataFrame() if other is None else other.diagnostics() for other in others], SPATIAL_TESTS)
-    under = [[_UNDER_INTERCEPT + label, *cells] for label, *cells in under]
+    under = under and [
+        ["With an intercept", *[""] * 3 * len(fits)],
+        *([f"  {label}", *cells] for label, *cells in under),
+    ]
     return [estimates([fit.coefficients for fit in fits]), *blocks, under], []
 
 

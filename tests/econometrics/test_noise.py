@@ -37,7 +37,8 @@ def test_a_missed_constant_is_flagged_and_the_intercept_removes_the_false_findin
     pd.testing.assert_frame_equal(fits[0].with_intercept.coefficients, given.coefficients)
     assert (given.with_intercept, given.missed_constant) == (None, None)
     table = fits[0].summary()
-    row = next(row for rows in table.sections for row in rows if row[0] == "With an intercept: W(previous_growth)")
+    row = next(row for row in table.sections[-1] if row[0].strip() == "W(previous_growth)")
+    assert table.sections[-1][0][0] == "With an intercept"
     assert row[1] == f"{given.coefficients.loc['W(previous_growth)', 'estimate']:.4f}"
     assert fits[0].missed_constant in table.notes
 

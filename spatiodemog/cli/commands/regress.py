@@ -40,14 +40,15 @@ def regress(
         A term and an area's id, as "lag(growth)@5502548000": map what a rise there does to every other area.
     """
     from ...models.formula import Regression
-    from ..inputs import load_panel, load_weights
+    from ..inputs import load_areas, load_weights
     from ..results import writing
-    from ..sections.fits import write_fits, write_impacts
+    from ..sections.fits import write_estimates, write_impacts, write_residuals
 
     models = with_formulas([Regression(formula, errors=errors)], estimation)
-    panel = load_panel(input, reading)
+    panel = load_areas(input, reading)
     links = load_weights(weights, panel)
     fits = [replace(model, weights=links).fit(panel) for model in models]
     with writing(output, panel, f"regression of {fits[0].outcome}") as results:
-        write_fits(results, fits)
+        write_estimates(results, fits)
         write_impacts(results, fits, impact_of)
+        write_residuals(results, fits)

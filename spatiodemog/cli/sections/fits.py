@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -18,6 +19,11 @@ from ..results import Results
 
 
 def write_fits(results: Results, fits: Sequence[RegressionFit], comparisons: Sequence[RegressionFit] = ()) -> None:
+    write_estimates(results, fits, comparisons)
+    write_residuals(results, fits)
+
+
+def write_estimates(results: Results, fits: Sequence[RegressionFit], comparisons: Sequence[RegressionFit] = ()) -> None:
     every = [*fits, *comparisons]
     results.csv("coefficients", coefficient_rows(every))
     results.csv("diagnostics", diagnostic_rows(every))
@@ -26,6 +32,10 @@ def write_fits(results: Results, fits: Sequence[RegressionFit], comparisons: Seq
     results.report.regressions(fits, tables)
     results.text("summary.md", "\n".join(table.to_markdown() for table in tables))
     results.text("summary.tex", "\n".join(table.to_latex() for table in tables))
+
+
+def write_residuals(results: Results, fits: Sequence[RegressionFit]) -> None:
+    """Every model's residuals, and their clusters in the one with the lowest AIC."""
     results.csv("residuals", residual_rows(fits).reset_index(), layer=True)
     results.report.section("Residuals")
     results.report.paragraph(
@@ -33,12 +43,12 @@ def write_fits(results: Results, fits: Sequence[RegressionFit], comparisons: Seq
         "Patches of one colour point to something local that the model lacks."
     )
     results.map("residuals", lambda: sd.plot_residuals(fits))
-    last = fits[-1]
-    date, left = last.residuals_by_date.popitem()
-    left = left.rename(f"{last.title} residuals" + f", {date}" * (len(left) < len(last.residuals)))
-    weights = last.weights or "knn:7"  # none only without geometry, where nothing is drawn
-    results.map("lisa", lambda: sd.plot_lisa(last.sample, left, weights))
-    results.map("moran", lambda: sd.plot_moran(last.sample, left, weights))
+    best = min(reversed(fits), key=lambda fit: fit.diagnostics()["value"].get("aic", math.inf))
+    date, left = best.residuals_by_date.popitem()
+    left = left.rename(f"{best.title} residuals" + f", {date}" * (len(left) < len(best.residuals)))
+    weights = best.weights or "knn:7"  # none only without geometry, where nothing is drawn
+    results.map("lisa", lambda: sd.plot_lisa(best.sample, left, weights))
+    results.map("moran", lambda: sd.plot_moran(best.sample, left, weights))
 
 
 def write_impacts(results: Results, fits: Sequence[RegressionFit], source: str | None) -> None:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from ...areas.panel import Panel
 from ...models.formula import Regression
 from ...models.regression import RegressionFit
-from .panels import read_panel
-from .sources import Source
+from ..tables.frames import Source
+from .panels import read_areas
+from .weights.files import weights_named
 
 
 def regress(formula: str, data: Panel | Source, **settings: Any) -> RegressionFit:
@@ -23,7 +25,8 @@ def regress(formula: str, data: Panel | Source, **settings: Any) -> RegressionFi
         A panel; or a (Geo)DataFrame or a file, which need hold neither counts nor dates.
     **settings
         Those of `Regression`: ``model``, ``at``, ``weights``, ``effects``, ``errors``, ``case_weights``, ``regimes``
-        and ``bandwidth``. Any other, such as ``id`` or ``parent``, is for reading the data, as in `read_panel`.
+        and ``bandwidth``; the weights may also be a file. Any other, such as ``id`` or ``parent``, is for reading the
+        data, as in `read_panel`.
 
     Examples
     --------
@@ -33,5 +36,7 @@ def regress(formula: str, data: Panel | Source, **settings: Any) -> RegressionFi
     ['lag(growth)', 'log(lag(population))']
     """
     own = {each.name: settings.pop(each.name) for each in fields(Regression) if each.name in settings}
-    model = Regression(formula, **own)
-    return model.fit(data if isinstance(data, Panel) and not settings else read_panel(data, **settings))
+    panel = data if isinstance(data, Panel) and not settings else read_areas(data, **settings)
+    if isinstance(own.get("weights"), str | Path):
+        own["weights"] = weights_named(str(own["weights"]), panel)
+    return Regression(formula, **own).fit(panel)
