@@ -25,8 +25,14 @@ def record_of(arguments: Sequence[str], out: Path) -> Run:
         if not argument.keys and argument.field_info.name in bound.arguments
         for each in _given(argument, bound.arguments[argument.field_info.name])
     ]
+    # Files in the project, or reached from it by a relative path, are expected to move with it.
+    texts = [each for _, value in given for each in (value if isinstance(value, list) else [value])]
+    near = {Path(text).resolve().parent for text in texts if isinstance(text, str) and text.startswith("..")}
     with journal() as read:
-        inputs = {_relative(file, Path()): fingerprint(file) for file in sorted(read.files)}
+        files = {file: any(map(file.is_relative_to, {Path.cwd(), *near})) for file in sorted(read.files)}
+    inputs = {
+        _relative(file, Path()) if is_near else file.as_posix(): fingerprint(file) for file, is_near in files.items()
+    }
     return Run(
         " ".join(words),
         [value for name, value in given if not name.startswith("--")],

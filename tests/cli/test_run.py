@@ -86,6 +86,16 @@ def test_a_project_can_be_moved_and_repeated_from_elsewhere(run, first):
     assert sorted(each.name for each in Path("moved").iterdir()) == ["results", "towns.csv"]
 
 
+def test_files_outside_the_project_keep_the_kind_of_path_that_named_them(run, tmp_path, monkeypatch):
+    for name in ("project", "beside"):
+        Path(name).mkdir()
+    Path("beside/towns.csv").write_text(TOWNS)
+    monkeypatch.chdir("project")
+    for path in ("../beside/towns.csv", (tmp_path.resolve() / "beside/towns.csv").as_posix()):
+        run("forecast", path, *FORECAST[2:])
+        assert list(read_run(Path("results/forecast.toml")).inputs) == [path]
+
+
 def test_format_one_opens(run):
     Path("towns.csv").write_text(TOWNS)
     Path("old.toml").write_text(FORMAT_1)
