@@ -1,15 +1,14 @@
-"""The accuracy of ``auto`` on the suite that its defaults were developed on, and on other panels.
+"""The accuracy of ``auto`` in Wisconsin, Michigan, US counties and Australia, with constants fitted without the US.
 
 SPATIODEMOG_DATA=folder python benchmarks/accuracy.py
 
-It prints the tables of docs/accuracy.md. The folder holds wisconsin/, us_counties/ and australia_sa2/.
+The folder holds wisconsin/, us_counties/, australia_sa2/ and panels/. panels.py scores the last of these.
 """
 
 from __future__ import annotations
 
 import os
 import sys
-import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from cases import sources_in
+from fit_constants import Evidence, using
 
 import spatiodemog as sd
 from spatiodemog.common.text_table import TextTable
@@ -38,7 +39,7 @@ def scored(case: Case, method: str, panel: sd.Panel | None = None, intervals: bo
     if method == "model1" and horizon >= 5:
         panel = panel.subset(years=[year for year in panel.years if (year - case.launch) % 5 == 0])
     tested = sd.backtest(
-        panel, [method], launches=[case.launch], horizons=[horizon], baseline=method, intervals=intervals
+        panel, [method], launches=[case.launch], horizons=[horizon], baseline=method, intervals=intervals, n_jobs=1
     )
     return tested.scores("all").iloc[0]
 
@@ -55,7 +56,8 @@ def suite_table(suite: list[Case], published: pd.DataFrame) -> pd.Series:
     """Print the main table, and return Model 1's MAPE in each case."""
     others = ("no-change", "model1", "csp-vsg")
     found = {
-        method: pd.DataFrame(scored(case, method, intervals=True) for case in suite) for method in (*others, "auto")
+        method: pd.DataFrame(scored(case, method, intervals=method == "auto") for case in suite)
+        for method in (*others, "auto")
     }
     found = {method: table.reset_index(drop=True) for method, table in found.items()}
     auto, model1 = found["auto"], found["model1"]["mape"]
@@ -69,16 +71,11 @@ def suite_table(suite: list[Case], published: pd.DataFrame) -> pd.Series:
         ]
         for place, case in enumerate(suite)
     ]
+    ratio = geometric_mean(auto["mape"] / model1)
+    rows.append(
+        ["mean", *[""] * len(found), f"{ratio:.3f}", "", "", *(f"{auto[f'coverage{n}'].mean():.0f}" for n in (80, 95))]
+    )
     show("MAPE on the suite", ["", *found, "auto / model1", "auto: MPE", "median APE", "in 80%", "in 95%"], rows)
-    means = [
-        [
-            method,
-            f"{geometric_mean(table['mape'] / model1):.3f}",
-            *(f"{table[f'coverage{n}'].mean():.1f}" for n in (80, 95)),
-        ]
-        for method, table in found.items()
-    ]
-    show("Over the suite", ["", "MAPE / Model 1's, geometric mean", "in 80%, mean", "in 95%, mean"], means)
     best = published.groupby(["jump_off", "horizon"])["medape"].min()
     print(f"The best published LSTMs' median APE for Australia: {best[2006, 10]:.2f} and {best[2011, 5]:.2f}.\n")
     return model1
@@ -95,10 +92,7 @@ def ablation_table(suite: list[Case], model1: pd.Series) -> None:
         {name: [scored(case, "auto", cut(case.panel))["mape"] for case in suite] for name, cut in cuts.items()}
     )
     ratios = ratios.div(model1, axis=0)
-    rows = [
-        [case.title, *(f"{value:.3f}" for value in row)] for case, row in zip(suite, ratios.to_numpy(), strict=True)
-    ]
-    rows.append(["geometric mean", *(f"{geometric_mean(ratios[name]):.3f}" for name in cuts)])
+    rows = [["geometric mean", *(f"{geometric_mean(ratios[name]):.3f}" for name in cuts)]]
     show("What space adds: auto's MAPE / Model 1's", ["", *cuts], rows)
 
 
@@ -107,7 +101,7 @@ def other_tables(groups: dict[str, list[Case]]) -> None:
     for name, cases in groups.items():
         auto = pd.DataFrame(scored(case, "auto", intervals=True) for case in cases)
         ratios = auto["mape"].to_numpy() / [scored(case, "model1")["mape"] for case in cases]
-        covered = f"{auto['coverage80'].mean():.0f}" if auto["coverage80"].notna().any() else "none"
+        covered = f"{auto['coverage80'].mean():.0f}"
         rows.append([name, f"{len(cases)}", f"{geometric_mean(ratios):.3f}", f"{(ratios > 1).sum()}", covered])
     show("Other panels", ["", "cases", "auto / model1", "losses", "in 80%"], rows)
 
@@ -115,19 +109,17 @@ def other_tables(groups: dict[str, list[Case]]) -> None:
 def main() -> None:
     warnings.simplefilter("ignore", sd.InputWarning)
     data = Path(os.environ.get("SPATIODEMOG_DATA") or sys.exit(__doc__))
+    with using(Evidence(sources_in(data / "panels").values()).constants(without={"US"})):
+        tables(data)
+
+
+def tables(data: Path) -> None:
     wisconsin, michigan = sd.datasets.wisconsin(), sd.datasets.michigan()
     counties, australia = (
         sd.read_panel(data / name / "areas.parquet", data / name / "population.csv", parent=parent)
         for name, parent in (("us_counties", "state_fips"), ("australia_sa2", "sa4_code"))
     )
     counties.label, australia.label = "US counties", "Australia"
-
-    start = time.perf_counter()
-    sd.Auto().fit(wisconsin).forecast(2020, intervals=True)
-    middle = time.perf_counter()
-    sd.ChiVoss(4).fit(sd.datasets.wisconsin()).forecast(2020, intervals=True)
-    ratio = (middle - start) / (time.perf_counter() - middle)
-    print(f"auto on Wisconsin, with intervals and imports: {middle - start:.1f} s, {ratio:.1f} times Model 4.\n")
 
     suite = [Case(wisconsin, year, year + 10) for year in (1990, 2000)]
     suite += [Case(counties, year, year + 10) for year in range(1970, 2011, 10)]

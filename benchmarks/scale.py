@@ -2,13 +2,15 @@
 
 python benchmarks/scale.py [PART ...]
 
-The parts are growth, command, ranking, queen, start, maps and blocks; all by default. Each measurement has a process
-of its own, and each comparison stops with an error unless both sides give the same numbers.
+The parts are growth, command, ranking, queen, start, maps, blocks and france; all by default. The last needs
+SPATIODEMOG_DATA, and is against the release. Each measurement has a process of its own, and
+each comparison stops with an error unless both sides give the same numbers.
 """
 
 from __future__ import annotations
 
 import multiprocessing
+import os
 import resource
 import subprocess
 import sys
@@ -23,6 +25,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from release import importing, released
 from scipy.spatial import KDTree
 
 import spatiodemog as sd
@@ -219,7 +222,27 @@ def blocks(folder: Path) -> None:
         show(f"the {name} command, 8,000,000 points", own)
 
 
-PARTS = {part.__name__: part for part in (growth, command, ranking, queen, start, maps, blocks)}
+def france(folder: Path) -> None:
+    """Real data: the whole command, with its report. In processor time, which a busy machine disturbs less."""
+    if not (source := Path(os.environ.get("SPATIODEMOG_DATA", "")) / "panels/france").is_dir():
+        print("France is left out: set SPATIODEMOG_DATA to the folder that holds panels/.")
+        return
+    arguments = ["forecast", source / "areas.parquet", "--table", source / "population.parquet", "--parent", "parent"]
+
+    def seconds(environment: dict[str, str]) -> float:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        command = [sys.executable, "-P", "-m", "spatiodemog", *arguments, "--to", "2035", "--out", folder]
+        subprocess.run(command, env=environment, check=True, capture_output=True)
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+    with released() as release:
+        own, old = np.min([(seconds(importing()), seconds(release)) for _ in range(2)], axis=0)
+    print(
+        f"the forecast command, France's 34,868 communes (real): {own:.1f} s, {own / old:.2f} of the release's {old:.1f} s"
+    )
+
+
+PARTS = {part.__name__: part for part in (growth, command, ranking, queen, start, maps, blocks, france)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= PARTS.keys():
