@@ -3,7 +3,8 @@
 python benchmarks/panels.py FOLDER [--method NAME | --method my_file.py:MyModel] [--leave-out] [--out scores.csv]
 
 cases.py describes the folder. A method sees the counts up to each launch, the points and the parents. Ratios are
-averaged geometrically within a panel, and then over panels.
+averaged geometrically within a panel, and then over panels. docs/accuracy.md explains the columns. Two of them
+compare with earlier results, if cases.csv has those as auto (the MAPE) and interval_score.
 """
 
 from __future__ import annotations
@@ -31,10 +32,10 @@ from spatiodemog.models.methods import model_named
 COLUMNS = {
     "mape": "MAPE",
     "ratio": "/ Model 1",
-    "release_ratio": "0.1's",
+    "release_ratio": "before",
     "ages_ratio": "with ages",
     "total_ratio": "true total",
-    "score_ratio": "score / 0.1's",
+    "score_ratio": "interval score",
     "in80": "in 80%",
     "in95": "in 95%",
     "parents_in80": "parents",
@@ -78,7 +79,11 @@ def scored(model: Model, source: Source, launch: float, year: float) -> dict[str
     found |= {"ratio": found["mape"] / baseline, "in80": areas["coverage80"], "in95": areas["coverage95"]}
     if forecast.population[year].notna().all():
         found["total_ratio"] = mape(forecast.control_total(actual.sum()).population[year], actual) / baseline
-        found["total_in80"] = held(forecast.sum_intervals(), pd.Series({"all": actual.sum()}))["coverage80"]
+        total = forecast.sum_intervals().iloc[0]
+        found |= {
+            f"total_over_{name}": float(actual.sum() > total[name]) for name in ("lower80", "population", "upper80")
+        }
+        found["total_in80"] = 100 * (found["total_over_lower80"] - found["total_over_upper80"])
     if past.parent is not None:
         found["parents_in80"] = held(forecast.sum_intervals("parent"), actual.groupby(past.parent).sum())["coverage80"]
     if source.ages is not None and (source.ages.columns <= launch).sum() > 1:
@@ -124,7 +129,14 @@ def table_of(cases: pd.DataFrame, title: str) -> TextTable:
         forms = (".2f" if key == "mape" else ".3f" if key.endswith("ratio") else ".0f" for key in columns)
         figures = ["" if np.isnan(value) else format(value, form) for value, form in zip(row, forms, strict=True)]
         rows.append([str(name), f"{(own['ratio'] > 1).sum()} of {len(own)}", *figures])
-    return TextTable(title, ["", "lost", *(COLUMNS[name] for name in columns)], [rows], [])
+    notes = []
+    if "total_in80" in cases:
+        low, middle, high = (cases[f"total_over_{name}"] for name in ("lower80", "population", "upper80"))
+        notes.append(
+            f"In {middle.count()} cases the true total was above the forecast {middle.sum():.0f} times, above its 80% "
+            f"interval {high.sum():.0f} times, and below it {(low == 0).sum()} times."
+        )
+    return TextTable(title, ["", "lost", *(COLUMNS[name] for name in columns)], [rows], notes)
 
 
 def main() -> None:

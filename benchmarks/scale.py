@@ -237,9 +237,7 @@ def france(folder: Path) -> None:
 
     with released() as release:
         own, old = np.min([(seconds(importing()), seconds(release)) for _ in range(2)], axis=0)
-    print(
-        f"the forecast command, France's 34,868 communes (real): {own:.1f} s, {own / old:.2f} of the release's {old:.1f} s"
-    )
+    print(f"the forecast command, France (real): {own:.1f} s, {own / old:.2f} of the release's {old:.1f} s")
 
 
 PARTS = {part.__name__: part for part in (growth, command, ranking, queen, start, maps, blocks, france)}

@@ -7,7 +7,7 @@ The panels:
 
 FITTED_ON = "12 panels from several countries, with counts from 1940 to 2024"
 
-LEVEL = {"growth": 0.69, "decline": 0.99, "change_in_decline": 1.94, "turn": 0.7}
+LEVEL = {"growth": 0.69, "decline": 0.85, "change_in_decline": 4.98, "turn": 0.63}
 """The median area's growth over a decade. See `models.auto.level.terms`."""
 
 LEAD = {
@@ -40,7 +40,7 @@ NEAR_LEAD = {"last_trend": 0.18, "latest_trend": 0.29, "decade_trend": 0.46, "sm
 OWN_ERROR = {"constant": -3.05, "size": -0.1, "oddness": 0.32, "boom": 0.16, "turbulence": 0.84}
 """The log of the size of an area's own log error over a decade. See `Outlook.traits`."""
 
-SHARED_ERROR = {"size": 0.035, "widening": 1.04}
+SHARED_ERROR = {"size": 0.034, "widening": 1.04}
 """The size of the log error that all areas share, over a decade; and the power of time it grows by."""
 
 ERROR_SHAPE = {"widening": 0.87, "skew": 0.1, "tail": 0.1, "memory": 0.35, "likeness": 0.64}

@@ -15,7 +15,7 @@ from .cells import sums_within
 from .errors import BOUNDS, Errors, centred
 from .limits import Constraints, factors
 
-_MOST_DRAWS, _FEWEST_DRAWS, _SMALL = 1_000, 100, 30_000
+_MOST_DRAWS, _FEWEST_DRAWS, _SMALL = 1_000, 100, 12_000
 _TINY = 1e-6
 
 

@@ -38,6 +38,7 @@ class Outlook:
         rates, peopled = (self._base - first) / np.maximum(larger, 1e-9) / span, larger > 0
         self._level = float(np.median(rates[peopled])) if peopled.any() else 0.0
         self.lead = np.where(peopled, rates - self._level, 0.0)
+        self._kept_lead = self.lead * (first > 0) * self._base / (self._base + _HALF_TRUSTED)
         # A short period's rates are more scattered than a decade's, and a few areas say little of the scatter.
         lead, n = self.lead * (span / DECADE) ** (1 - constants.ERROR_SHAPE["widening"]), peopled.sum()
         typical = (n * np.median(np.abs(lead[peopled]) if n else 0) + 5 * _USUAL_TURBULENCE) / (n + 5)
@@ -54,7 +55,7 @@ class Outlook:
 
     def yardstick(self, horizon: float) -> np.ndarray:
         """Each area keeps a fading part of its growth; a small one, less of its lead."""
-        rates = _KEPT * (self._level + self.lead * self._base / (self._base + _HALF_TRUSTED))
+        rates = _KEPT * (self._level + self._kept_lead)
         return self._base * np.exp(rates.clip(-0.05, 0.05) * _FADING * -np.expm1(-horizon / _FADING))
 
     def own_error(self, horizon: float) -> np.ndarray:

@@ -75,9 +75,9 @@ def level(counts, year=2030):
 def test_growth_is_damped_decline_is_not_and_no_change_stays_none():
     years = [2010, 2020]
     assert 0.5 < level(steady(0.01, years)) < 0.8
-    assert level(steady(-0.01, years)) == pytest.approx(-1, abs=0.12)
+    assert level(steady(-0.01, years)) == pytest.approx(-0.95, abs=0.12)
     assert level(steady(0, years)) == pytest.approx(0, abs=1e-6)
-    assert level(steady([-0.003, -0.005, -0.008], [1990, 2000, 2010, 2020])) < -0.8
+    assert level(steady(np.linspace(-0.003, -0.008, 20), list(range(2000, 2021)))) < -0.8
 
 
 def test_a_long_record_of_undamped_growth_moves_the_level():
@@ -89,6 +89,15 @@ def test_a_census_that_rebases_yearly_counts_is_not_taken_for_a_trend():
     smooth = steady(0.005, years)
     rebased = smooth * np.where(np.array(years) >= 2018, 0.97, 1)
     assert level(rebased) == pytest.approx(level(smooth), abs=0.12)
+
+
+def test_an_area_that_appears_from_nobody_has_no_trend_of_its_own():
+    counts = steady(0.005, [1990, 2000, 2010, 2020])
+    counts.iloc[0] = [0, 0, 0, 20_000]
+    forecast = sd.Auto().fit(sd.Panel(counts)).forecast(2040, intervals=True)
+    assert forecast.population.loc["0", 2040] == pytest.approx(21_400, rel=0.03)
+    bounds = forecast.bounds(2040)
+    assert (bounds["upper80"] / bounds["lower80"]).idxmax() == "0"
 
 
 def aged():

@@ -99,7 +99,9 @@ def forecast(
         adjustments = replace(adjustments, temper=False)
     panel = load_panel(input, reading, groups=items(sum_by))
     charted = panel.subset(items(chart)).ids if chart else None
-    totals = load_totals(adjustments.control, panel, reading) if adjustments.control else None
+    totals = (
+        load_totals(adjustments.control, panel, reading, adjustments.control_where) if adjustments.control else None
+    )
     settings = regression_settings(regression, panel) | trend_settings(trends, reading)
     settings |= {"totals": totals} if isinstance(model, sd.Share) and not _is_one_total(totals, panel) else {}
     (model,) = configured([model], settings | ({"land_area": land_area} if land_area else {}))

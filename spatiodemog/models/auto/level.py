@@ -16,22 +16,23 @@ from .trends import Period, back, last_steps, lately, log_rates, looks, median, 
 
 LONG_RUN = (20, 30)
 
-_SETTLED_DECLINE, _LARGEST_TURN, _BORROWED_LOOKS = 0.25, 0.5, 5.0
+_SETTLED_DECLINE, _LARGEST_TURN, _LARGEST_SLIDE, _BORROWED_LOOKS = 0.25, 0.5, 0.15, 20.0
 
 
 def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
     """What the median area's next decade is forecast from, in percent a year.
 
     Growth slows as fertility falls, so its part is below one. Decline feeds itself, as those who leave are the young:
-    it lasts, and where it has been speeding up or easing, it goes on doing so. A turn in the last years partly lasts.
+    it lasts, and where it has lately sped up or eased, it goes on doing so. A turn in the last years partly lasts.
+    The last two terms need counts within the decade.
     """
     long_run, decade, recent = _past_rates(counts, year)
     declining = float(np.clip(-long_run / _SETTLED_DECLINE, 0, 1))
     return {
         "growth": max(long_run, 0.0),
         "decline": min(long_run, 0.0),
-        "change_in_decline": declining * _bounded(recent - long_run),
-        "turn": _bounded(recent - decade),
+        "change_in_decline": declining * _bounded(recent - decade, _LARGEST_SLIDE),
+        "turn": _bounded(recent - decade, _LARGEST_TURN),
     }
 
 
@@ -42,7 +43,7 @@ class Level:
     decade: float
     """Over the ten years from the launch."""
     long_run: float
-    """After them, when the latest turn has passed."""
+    """After them, when the latest turn has passed, or half of it if it was downward."""
     recent: float
     freshness: float
     """From one, for growth measured this very year, down to zero for a whole decade's."""
@@ -61,7 +62,9 @@ class Level:
                 weighted @ x + _BORROWED_LOOKS * np.eye(len(now)), weighted @ (y - x @ slopes)
             )
         parts, recent = now * slopes, median(log_rates(counts, *back(counts.columns, launch, 2)))
-        return cls(parts.sum(), parts.drop("turn").sum(), recent, max(0.0, 1 - (launch - before) / DECADE))
+        fastest = max(0.0, *_past_rates(counts, launch))  # a decline that eases does not become a boom
+        decade, long_run = (min(rate, fastest) for rate in (parts.sum(), parts[["growth", "decline"]].sum()))
+        return cls(decade, min(long_run, (long_run + decade) / 2), recent, max(0.0, 1 - (launch - before) / DECADE))
 
     def growth(self, horizon: float) -> float:
         """Log growth. The first years are near the recent rate; after a decade, growth is by a steady number."""
@@ -76,6 +79,6 @@ def _past_rates(counts: pd.DataFrame, year: float) -> tuple[float, float, float]
     return float(np.mean(longer)), decade, float(recent)
 
 
-def _bounded(change: float) -> float:
+def _bounded(change: float, most: float) -> float:
     """A crisis or a wave of refugees is not a trend."""
-    return float(_LARGEST_TURN * np.tanh(change / _LARGEST_TURN))
+    return float(most * np.tanh(change / most))

@@ -16,10 +16,9 @@ Period = tuple[float, float]
 
 
 def rates(counts: pd.DataFrame, start: float, end: float) -> np.ndarray:
-    """Missing where a count is, or both are zero."""
+    """Missing where a count is. Growth from nobody is a merger or a new town, and no trend, so it is missing too."""
     first, last = counts[start].to_numpy(), counts[end].to_numpy()
-    larger = np.maximum(first, last)
-    return 100 * (last - first) / np.where(larger > 0, larger, np.nan) / (end - start)
+    return 100 * (last - first) / np.where(first > 0, np.maximum(first, last), np.nan) / (end - start)
 
 
 def log_rates(counts: pd.DataFrame, start: float, end: float) -> np.ndarray:
