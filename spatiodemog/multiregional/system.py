@@ -106,6 +106,7 @@ class System:
 
     @property
     def grid(self) -> Grid:
+        """The labels of the arrays that the package computes with."""
         return self._rates.grid
 
     @property

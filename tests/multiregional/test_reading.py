@@ -22,9 +22,24 @@ def test_files_are_read_in_any_order_and_spelling(tables, tmp_path):
     events = events.assign(births=events["births"].where(events["births"] > 0)).rename(columns={"region": "State"})
     events.rename(columns=str.upper).to_csv(tmp_path / "events.csv", sep=";", index=False)
     flows.rename(columns={"migrants": "moves"}).to_excel(tmp_path / "flows.xlsx", index=False)
-    with pytest.warns(sd.InputWarning, match="9 blank cells are read as zero"):
+    with pytest.warns(sd.InputWarning, match="3 blank cells at the ages of childbearing are read as zero"):
         assert_same(mr.read_system(tmp_path / "events.csv", tmp_path / "flows.xlsx", id="state"), plain)
     assert_same(mr.read_system(plain.events, plain.flows), plain)
+
+
+def test_tables_are_read_as_offices_publish_them(tables):
+    events, flows = tables
+    nation = events.groupby("age", as_index=False).sum(numeric_only=True).assign(region="Nation")
+    both = pd.concat([events, nation])
+    all_ages = both.groupby("region", as_index=False).sum().assign(age="Total")
+    published = pd.concat([both, all_ages]).rename(columns={"region": "Land", "age": "Alter", "population": "Personen"})
+    published = pd.concat([published.assign(stand="final"), published.assign(stand="draft", deaths=0)])
+    sums = [flows.head(2).assign(destination="Total"), flows.head(1).assign(age="0-19")]
+    with pytest.warns(sd.InputWarning) as notes:
+        system = mr.read_system(published, pd.concat([flows, *sums]), count_column="Personen", where="stand=final")
+    assert_same(system, mr.read_system(events, flows))
+    said = " ".join(str(note.message) for note in notes)
+    assert all(words in said for words in ("'Nation'", "a total is not a region", "0-19 overlaps"))
 
 
 def test_ids_that_lost_their_zeros_are_matched(tables):
@@ -39,6 +54,15 @@ def test_the_launch_hides_later_rows(tables):
     assert_same(system, mr.read_system(*tables))
     with pytest.raises(sd.InputError, match="nothing up to 1990"):
         mr.read_system(*both, launch=1990)
+
+
+def test_each_year_may_have_its_own_open_group(tables):
+    events, flows = tables
+    labels = {age: f"{age}-{age + 9}" for age in range(0, 50, 10)}
+    later = events.replace({"age": labels | {50: "50+"}}).assign(year=2010)
+    earlier = events.query("age < 50").replace({"age": labels | {40: "40+"}}).assign(year=2000)
+    system = mr.read_system(pd.concat([earlier, later]), flows.query("age < 50"), launch=2000)
+    assert system.population.tolist() == earlier["population"].tolist()
 
 
 def test_events_may_cover_several_years(tables):
@@ -95,16 +119,14 @@ def first(table, **cells):
         (lambda e, f: (e.drop(columns="deaths"), f), "the events has no column deaths"),
         (lambda e, f: (e[1:], f), "no row for r00 at age 0"),
         (lambda e, f: (e[e["age"] != 20], f), "groups start at 0, 10, 30"),
-        (lambda e, f: (pd.concat([e, e[:1]]), f), r"duplicate rows for \(region r00, age 0\)"),
+        (lambda e, f: (pd.concat([e, e[:1]]), f), r"duplicate rows for 1 id \(r00\)"),
         (lambda e, f: (first(e, deaths=-1), f), r"'deaths': negative for \(region r00, age 0\)"),
         (lambda e, f: (first(e, deaths=None), f), r"'deaths': missing for \(region r00, age 0\)"),
-        (lambda e, f: (first(e, population="many"), f), "'population'.*r00 0.*'many'"),
-        (lambda e, f: (first(e, age="all"), f), "cannot read 'all'"),
-        (lambda e, f: (e, first(f, destination="Total")), "looks like a sum"),
+        (lambda e, f: (first(e, population="many"), f), "'population'.*r00: 'many'"),
+        (lambda e, f: (first(e, age="young"), f), "cannot read the age 'young'"),
         (lambda e, f: (e, None), "--flows"),
         (lambda e, f: (e, first(f, destination="Mars")), r"\(Mars\) given as destination"),
         (lambda e, f: (e, first(f, age=5)), r"\(5\) given as age"),
-        (lambda e, f: (e, first(f, age="0-19")), "0-19 would not end where the next group starts"),
         (lambda e, f: (e, f.query("age < 50").replace({"age": {40: "40+"}})), r"40\+ would not end"),
         (lambda e, f: (e, f.rename(columns={"age": "age_at_end"})), "--transitions"),
     ],

@@ -83,7 +83,7 @@ def test_the_command_writes_and_draws_both(run, tables):
 def test_what_two_sexes_cannot_mean_is_refused(tables):
     with pytest.raises(sd.InputError, match="births to men"):
         together(tables | {"male": tables["female"]}).project()
-    with pytest.raises(sd.InputError, match="cannot read 'T'"):
-        together(tables | {"total": tables["male"]})
+    with pytest.raises(sd.InputError, match="cannot read the sex 'X'"):
+        together(tables | {"x": tables["male"]})
     with pytest.raises(sd.InputError, match="has two sexes, and the events have one"):
         mr.read_system(tables["female"][0], together(tables).flows)

@@ -37,6 +37,14 @@ class Tables:
     """The regions' polygons or points, for the map and the gravity model."""
     id: str | None = None
     """The column of regions in any table that has none named region."""
+    year_column: str | None = None
+    """The column of the dates, where it is not found."""
+    count_column: str | None = None
+    """The events' column of people, if it is not population."""
+    where: list[str] | None = None
+    """Keep these rows, such as "variant=observed", in the tables that have the column. Repeat it for several."""
+    sum_parts: bool = False
+    """Add up the counts of rows that share a region, sex and age."""
     crs: str | None = None
     """The system that the areas' coordinates are in, such as EPSG:4326."""
     layer: str | None = None
@@ -146,6 +154,7 @@ def _estimated(
     """The system with modelled, then smoothed, then balanced flows, as far as asked; and the two fits."""
     from ... import multiregional as mr
     from ...io.readers.regions import read_margins
+    from ...io.tables.options import Options
 
     system, flows, ages = observed, None, None
     if estimation.flow_model:
@@ -155,7 +164,9 @@ def _estimated(
         ages = mr.RogersCastro.fit(observed.flows, observed.exposure, int(str(estimation.schedule)))
         system = system.with_flows(schedule=ages.fitted)
     if estimation.margins:
-        margins = read_margins(estimation.margins, system, tables.id, encoding=tables.encoding, decimal=tables.decimal)
+        margins = read_margins(
+            estimation.margins, system, Options(id=tables.id, encoding=tables.encoding, decimal=tables.decimal)
+        )
         with about(str(estimation.margins)):
             system = system.with_flows(mr.balance(system.flows, *margins))
     return system, flows, ages

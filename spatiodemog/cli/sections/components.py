@@ -16,6 +16,7 @@ from ...cohorts.panel import CohortPanel
 from ...common.messages import InputError
 from ...io.readers.components import read_rates
 from ...io.readers.regions import read_flows
+from ...io.tables.options import Options
 from ...viz.report import components as text
 from ..components import ComponentOptions
 from ..options import Files
@@ -32,9 +33,8 @@ def model_of(options: ComponentOptions, panel: CohortPanel, reading: Files) -> C
     flows = None
     if options.flows is not None:
         grid, launch = Study.of(panel, options.sex_ratio).grid, panel.years[-1]
-        flows = read_flows(
-            options.flows, grid, launch, options.transitions, encoding=reading.encoding, decimal=reading.decimal
-        )
+        text_options = Options(encoding=reading.encoding, decimal=reading.decimal)
+        flows = read_flows(options.flows, grid, launch, options.transitions, text_options)
     try:
         years = None if options.life_expectancy is None else list(map(float, options.life_expectancy.split(",")))
     except ValueError:

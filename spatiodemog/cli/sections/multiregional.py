@@ -50,6 +50,7 @@ def write_projection(results: Results, system: mr.System, projection: Projection
     )
     ages = Ages(tuple(grid.ages), 0, grid.width, open_ended=True, noun="age")
     report.forecast(totals)
+    report.answer(text.UNTESTED, "Backtest")
     report.ages(launch, later, ages.titles, partial(_indicators, cells, ages))
     if system.geometry is not None:
         report.section(ATLAS)
@@ -112,7 +113,7 @@ def stable_or_none(system: mr.System) -> Stable | None:
 
 def write_stable(results: Results, system: mr.System, stable: Stable) -> None:
     results.report.section("Stable population")
-    results.report.paragraph(text.STABLE)
+    results.report.paragraph(text.STABLE + text.EMIGRANTS * bool(system.rates["emigration"].any()))
     columns = [stable.distribution, stable.equivalent.rename("equivalent"), stable.reproductive_value]
     results.csv("stable", pd.concat(columns, axis=1).reset_index())
     results.table(text.stable_text(system, stable))

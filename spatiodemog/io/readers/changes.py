@@ -11,8 +11,8 @@ from ...common.ids import as_text, respell
 from ...common.messages import InputError, about, counted, listing
 from ...multiregional.grid import Grid
 from ...multiregional.system import System
+from ..tables.frames import Source
 from .components import read_rates
-from .sources import Source
 
 _FACTORS = ("fertility", "mortality", "migration", "emigration", "immigration")
 _KEYS = ("id", "sex", "age")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -10,21 +11,26 @@ import pandas as pd
 
 from ...areas.panel import as_year
 from ...areas.space import Space
-from ...common.ages import sex_of
-from ...common.ids import as_text
-from ...common.messages import InputError, about, listing, note
+from ...common.ages import FEMALE, MALE
+from ...common.messages import InputError, about, note, quietly
 from ...multiregional.grid import Grid, age_groups, labels_of
-from ...multiregional.rates import OPTIONAL, REQUIRED, SEX_RATIO
+from ...multiregional.migration import LEVELS
+from ...multiregional.rates import OPTIONAL, SEX_RATIO
 from ...multiregional.schedule_base import Schedule
 from ...multiregional.system import LastAge, System
 from ..files.disk import PathLike
-from ..tables.frames import describe
-from ..tables.layout import find_id, named
-from .age_tables import Table
+from ..tables.frames import Source
+from ..tables.options import Options, Where
+from .observing import Purpose, described, gathered, require_columns, settled
 from .places import geometry_of
-from .sources import Options, Source, columns_in, frame_in
+from .region_tables import RegionTable
 
 Counts = TypeVar("Counts", pd.Series, pd.DataFrame)
+
+_CELL = ("region", "sex", "age")
+_NATIVE = ("region", "birth_region", "age")
+_FLOW = ("origin", "destination", "birth_region", "sex", "age")
+_CHILDBEARING = (15, 44)
 
 
 def read_system(
@@ -40,6 +46,10 @@ def read_system(
     birthplaces: Source | pd.Series | None = None,
     areas: PathLike | pd.DataFrame | None = None,
     id: str | None = None,
+    year_column: str | None = None,
+    count_column: str | None = None,
+    where: Where | None = None,
+    sum_parts: bool = False,
     crs: str | int | None = None,
     layer: str | None = None,
     sheet: str | None = None,
@@ -86,8 +96,10 @@ def read_system(
         The column of regions in any table that has none named ``region``.
     sheet, flows_sheet
         The sheets of the events and of the flows.
-    encoding, decimal
-        As for `read_panel`.
+    count_column
+        The events' column of people, if it is not ``population``.
+    year_column, where, sum_parts, encoding, decimal
+        As for `read_panel`, in every table that has the column.
     label
         What the data are. It leads every title.
 
@@ -98,22 +110,29 @@ def read_system(
     >>> read_system(events, pd.DataFrame({"origin": ["A"], "destination": "B", "age": 0, "migrants": 5}))
     System: 2 regions; ages 0 to 40+ in 40-year groups; 4,000 people; 5 moves
     """
-    table = Table.read(events, "the events", sheet, encoding=encoding, decimal=decimal)
-    table.accept("region", id)
-    every_year = table.frame
-    year = table.keep_year(None if launch is None else as_year(launch))
-    launch = launch if year is None else year
-    counts = _events(table)
-    regions, ages, what = counts.index.unique("region"), counts.index.unique("age"), table.what
+    options = Options(
+        id=id,
+        year_column=year_column,
+        where=where,
+        sum_parts=sum_parts,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    table = RegionTable.open(events, "the events", options)
+    require_columns([table.frame], options, table.what)
+    people = count_column or "population"
+    table.require([people, "births", "deaths"])
+    launched = table.at_launch(None if launch is None else as_year(launch), people, _CELL)
+    counts, launch = _events(launched, people), launched.year or launch
+    history = None if launched.year is None else table.totals(people)
+    regions, ages, what = counts.index.unique("region"), counts.index.unique("age").sort_values(), table.what
     moves = natives = None
     if flows is not None:
-        table = Table.read(
-            flows, "the flows", sheet if flows_sheet is None else flows_sheet, encoding=encoding, decimal=decimal
-        )
-        table.keep_year(launch)
-        moves = _flows(table, regions, ages, transitions, schedule is not None, birthplaces is not None)
-        if "sex" in moves.index.names and "sex" not in counts.index.names:
-            moves = _of_one_sex(moves, table.what)
+        table = RegionTable.open(flows, "the flows", replace(options, sheet=flows_sheet or sheet))
+        table.require(["birth_region"] * (birthplaces is not None))
+        moves = _flows(table, regions, ages, launch, transitions)
+        moves = _fitting(moves, table.what, "sex" in counts.index.names, schedule is not None, birthplaces is not None)
         what = f"{what} with {table.what}"
     elif len(regions) > 1:
         raise InputError(
@@ -121,124 +140,104 @@ def read_system(
             "(origin, destination, age, migrants)."
         )
     if birthplaces is not None:
-        table = Table.read(birthplaces, "the birthplaces", sheet, encoding=encoding, decimal=decimal)
-        table.keep_year(launch)
-        table.accept("region", id)
-        table.require(["birth_region", "region", "age", "population"])
-        keys = [table.ids("birth_region", regions), table.ids("region", regions), table.ages(ages)]
-        natives = _merge_infants(table.values("population", pd.MultiIndex.from_arrays(keys)), ages)
-        what = f"{what} and {table.what}"
+        table = RegionTable.open(birthplaces, "the birthplaces", options)
+        table.require(["birth_region", "population"])
+        natives = table.at_launch(launch, "population", _NATIVE, regions).counts("population", _NATIVE, regions, ages)
+        natives, what = _merge_infants(table.checked(natives), ages), f"{what} and {table.what}"
     if areas is None and (crs is not None or layer is not None):
         raise InputError("--crs and --layer describe the regions' shapes. Give those with --areas.")
-    geometry = (
-        None
-        if areas is None
-        else _geometry(areas, id, Options(crs=crs, layer=layer, encoding=encoding, decimal=decimal))
-    )
-    build = partial(
-        System,
-        counts,
-        launch=launch or 0,
-        period=period,
-        transitions=transitions,
-        last_age=last_age,
-        sex_ratio=sex_ratio,
-    )
-    history = None if year is None else _earlier_totals(every_year, year, len(counts))
+    shapes = Options(id=id, crs=crs, layer=layer, encoding=encoding, decimal=decimal)
+    geometry = None if areas is None else _geometry(RegionTable.open(areas, "the areas", shapes), regions)
+    settings: dict = {"period": period, "transitions": transitions, "last_age": last_age, "sex_ratio": sex_ratio}
+    build = partial(System, counts, launch=launch or 0, **settings)
     with about(what):
         if schedule is not None:
             moves = build().with_flows(moves, schedule).flows
         return build(moves, birthplaces=natives, history=history, geometry=geometry, label=label)
 
 
-def read_flows(source: Source, grid: Grid, launch: float, transitions: bool, **text: str | None) -> pd.Series:
+def read_flows(source: Source, grid: Grid, launch: float, transitions: bool, options: Options) -> pd.Series:
     """The migrants between the regions of a grid in the last year up to the launch, with or without ages."""
-    table = Table.read(source, "the flows", None, **text)
-    table.keep_year(launch)
-    ageless = "age" not in table and "age_at_end" not in table
-    return _flows(table, grid.regions, grid.ages, transitions, ageless, born=False)
+    return _flows(RegionTable.open(source, "the flows", options), grid.regions, grid.ages, launch, transitions)
 
 
-def read_margins(source: Source, system: System, id: str | None = None, **text: str | None) -> list[pd.Series]:
+def read_margins(source: Source, system: System, options: Options) -> list[pd.Series]:
     """Each region's departures, arrivals or both, of all ages, as margins for `balance`."""
-    table = Table.read(source, "the margins", None, **text)
-    table.accept("region", id)
-    sides = {"out_migrants": "origin", "in_migrants": "destination"}
-    if not (names := table.require(["region"], list(sides))):
-        raise InputError(f"{table.what} has no totals. Add the column out_migrants, in_migrants or both.")
-    regions = table.ids("region", system.regions)
-    return [table.values(name, regions).rename_axis(sides[name]) for name in names]
-
-
-def _events(table: Table) -> pd.DataFrame:
-    names = [*REQUIRED, *table.require(["region", "age", *REQUIRED], [*OPTIONAL, "sex"])]
-    names, sexes = [name for name in names if name != "sex"], _sexes(table)
-    index = pd.MultiIndex.from_arrays(
-        [table.ids("region"), *[each for each in sexes if each.nunique() > 1], table.ages()]
+    table, sides = (
+        RegionTable.open(source, "the margins", options),
+        {"out_migrants": "origin", "in_migrants": "destination"},
     )
-    counts = pd.DataFrame({name: table.values(name, index, blank_is_zero=name == "births") for name in names})
-    ages = index.unique("age").sort_values()
+    if not (names := [name for name in sides if name in table]):
+        raise InputError(f"{table.what} has no totals. Add the column out_migrants, in_migrants or both.")
+    table = table.at_launch(system.launch or None, names[0], ["region"], system.regions)
+    return [table.checked(table.counts(name, ["region"], system.regions)).rename_axis(sides[name]) for name in names]
+
+
+def _events(table: RegionTable, people: str) -> pd.DataFrame:
+    population = table.counts(people, _CELL)
+    if "age" not in population.index.names:
+        table.require(["age"])
+    counts = {"population": table.checked(population)}
+    for name in ("births", "deaths", *(name for name in OPTIONAL if name in table)):
+        with quietly():  # the same decisions again
+            events = table.counts(name, _CELL, population.index.unique("region"))
+        events = events.reindex(population.index)
+        counts[name] = table.checked(_blank_births_as_zero(events, table.what) if name == "births" else events)
+    frame, ages = pd.DataFrame(counts), population.index.unique("age").sort_values()
+    if "sex" in frame.index.names and len(frame.index.unique("sex")) == 1:
+        if frame.index.unique("sex")[0] == FEMALE:
+            note(f"{table.what} has only women, so its births are taken to be their daughters alone.")
+        frame = frame.droplevel("sex")
     if list(ages[:3]) == [0, 1, 5]:
         note(f"{table.what}: age 0 and ages 1 to 4 are added up, as the groups must be of one width.")
         ages = ages.drop(1)
     with about(table.what):
-        return _merge_infants(counts, age_groups(ages))
+        return _merge_infants(frame, age_groups(ages))
 
 
-def _sexes(table: Table) -> list[pd.Index]:
-    """The column of sexes as female and male, if it has more than one label."""
-    if "sex" not in table:
-        return []
-    codes, labels = as_text(table.frame["sex"]).factorize()
-    if unknown := [repr(label) for label in labels if sex_of(label) is None]:
-        if len(labels) == 1:
-            return []
-        raise InputError(
-            f"{table.what}, column 'sex': cannot read {listing(unknown)}. Write female and male, and delete rows of "
-            "both together."
-        )
-    return [labels.map(sex_of)[codes].rename("sex")]
+def _blank_births_as_zero(births: pd.Series, what: str) -> pd.Series:
+    """Tables leave the births of children, the old and men blank. Any other blank is named."""
+    if births.isna().all():
+        return births
+    keys = births.index.to_frame()
+    if count := (births.isna() & keys["age"].between(*_CHILDBEARING) & (keys.get("sex", "") != MALE)).sum():
+        note(f"{what}, column 'births': {count:,} blank cells at the ages of childbearing are read as zero.")
+    return births.fillna(0)
 
 
-def _of_one_sex(moves: pd.Series, what: str) -> pd.Series:
-    if len(moves.index.unique("sex")) > 1:
-        raise InputError(f"{what} has two sexes, and the events have one. Give both tables the same.")
-    return moves.droplevel("sex")
-
-
-def _earlier_totals(events: pd.DataFrame, launch: float, rows: int) -> pd.DataFrame:
-    """Regions by the years before the launch that have as many counts as it has."""
-    years, people = (pd.to_numeric(events[name], errors="coerce") for name in ("year", "population"))
-    whole = (years < launch) & (people.groupby(years).transform("count") >= rows)
-    return people[whole].groupby([as_text(events["region"][whole]), years[whole]]).sum().unstack()
-
-
-def _flows(table: Table, regions: pd.Index, ages: pd.Index, transitions: bool, spread: bool, born: bool) -> pd.Series:
-    table.accept("migrants", "moves")
-    if transitions:
-        table.accept("age", "age_at_end")
-    elif "age_at_end" in table:
+def _flows(table: RegionTable, regions: pd.Index, ages: pd.Index, launch: float | None, transitions: bool) -> pd.Series:
+    name = "moves" if "moves" in table and "migrants" not in table else "migrants"
+    table.require(["origin", "destination", name])
+    if table.frame.empty:
+        return pd.Series(index=pd.MultiIndex.from_tuples([], names=LEVELS), dtype=float)
+    if "age_at_end" in table and not transitions:
         raise InputError(f"{table.what} has the column age_at_end, as transitions do. Say so with --transitions.")
-    if spread and (born or "age" in table):
+    table = table.at_launch(launch, name, _FLOW, regions)
+    migrants = table.checked(table.counts(name, _FLOW, regions, ages))
+    if "age" not in migrants.index.names:
+        return migrants
+    if transitions and "population_at_risk" in table:
+        at_risk = table.checked(table.counts("population_at_risk", _FLOW, regions, ages))
+        migrants = _with_stayers(migrants, at_risk, table.what)
+    return _merge_infants(migrants, ages)
+
+
+def _fitting(moves: pd.Series, what: str, by_sex: bool, spread: bool, born: bool) -> pd.Series:
+    """The flows without the levels that the system has no use for."""
+    if spread and (born or "age" in moves.index.names):
         raise InputError(
-            f"{table.what}: the standard schedule is for flows without ages or birthplaces. Leave it out or, to "
+            f"{what}: the standard schedule is for flows without ages or birthplaces. Leave it out or, to "
             "smooth the flows' own ages, fit one with --schedule 7 (System.with_flows in Python)."
         )
-    if not spread and "age" not in table and {"origin", "destination"} <= set(table.frame.columns):
+    if not spread and "age" not in moves.index.names:
         raise InputError(
-            f"{table.what} has no column age. Add it, or spread the migrants over the ages with --schedule standard."
+            f"{what} has no column age. Add it, or spread the migrants over the ages with --schedule standard."
         )
-    needed = [*["birth_region"] * born, "origin", "destination", *["age"] * (not spread), "migrants"]
-    table.require(needed, ["birth_region", "sex", *["population_at_risk"] * (transitions and not spread)])
-    keys = [table.ids(name, regions) for name in ("birth_region", "origin", "destination") if name in table]
-    keys += _sexes(table)
-    index = pd.MultiIndex.from_arrays(keys if spread else [*keys, table.ages(ages)])
-    migrants = table.values("migrants", index)
-    if spread:
-        return migrants.groupby([name for name in index.names if name != "birth_region"]).sum()
-    if transitions and "population_at_risk" in table:
-        migrants = _with_stayers(migrants, table.values("population_at_risk", index), table.what)
-    return _merge_infants(migrants, ages)
+    if "sex" in moves.index.names and not by_sex and len(moves.index.unique("sex")) > 1:
+        raise InputError(f"{what} has two sexes, and the events have one. Give both tables the same.")
+    unused = ["sex"] * (not by_sex) + ["birth_region"] * spread
+    kept = [name for name in moves.index.names if name not in unused]
+    return moves if len(kept) == moves.index.nlevels else moves.groupby(kept).sum()
 
 
 def _with_stayers(migrants: pd.Series, at_risk: pd.Series, what: str) -> pd.Series:
@@ -266,11 +265,13 @@ def _merge_infants(counts: Counts, ages: pd.Index) -> Counts:
     return counts.rename(index={1: 0}, level="age").groupby(counts.index.names).sum()
 
 
-def _geometry(source: PathLike | pd.DataFrame, id: str | None, options: Options) -> gpd.GeoSeries:
-    what = describe(source, "the areas")
-    frame = frame_in(source, what, options, None, options.layer)
-    key = (id and named(frame, id)) or named(frame, "region") or find_id(frame, what)
-    if (geometry := geometry_of(columns_in(frame, key, what, options), options)) is None:
-        raise InputError(f"{what} has no geometry. Give a boundary file, or a table with lon and lat columns.")
-    with about(what):
+def _geometry(table: RegionTable, regions: pd.Index) -> gpd.GeoSeries:
+    key = next((name for name in (table.options.id, "region") if name and name in table), None)
+    options = replace(table.options, id=key, level="all")
+    found = settled(
+        gathered(table.frame, options, table.what, purpose := Purpose(known=regions, guess=False)), options, purpose
+    )
+    if (geometry := geometry_of(described(found, options), options)) is None:
+        raise InputError(f"{table.what} has no geometry. Give a boundary file, or a table with lon and lat columns.")
+    with about(table.what):
         return Space(geometry).geometry

@@ -86,11 +86,11 @@ def plot_ages(projection: Projection, stable: Stable | None = None) -> Figure:
     """Each region's age composition at the launch, at the end and, if given, in the stable population."""
     people, grid = projection.population, projection.grid
     start, end = projection.years[0], projection.years[-1]
-    title = grid.titled("age composition")
+    title, year = grid.titled("age composition"), "" if start else "Year "
     figure, axes = _panels(people[start], title, f"Age (the last group is {grid.ages[-1]}+)", "Percent")
     layers: dict[str, tuple[pd.Series, dict]] = {
-        f"Year {start}": (people[start], {"color": GREY, "fill": True}),
-        f"Year {end}": (people[end], {"color": BLUE, "lw": 1.5, "baseline": None}),
+        f"{year}{start}": (people[start], {"color": GREY, "fill": True}),
+        f"{year}{end}": (people[end], {"color": BLUE, "lw": 1.5, "baseline": None}),
     }
     if stable is not None:
         layers["Stable"] = (stable.distribution, {"color": ORANGE, "lw": 1.2, "ls": "--", "baseline": None})

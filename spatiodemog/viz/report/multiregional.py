@@ -22,6 +22,10 @@ STABLE = (
     "If the launch rates held for ever and no immigrants came, every region and age would end up growing at one "
     "rate, with fixed shares. The stable equivalent has those shares today and the same future in the long run."
 )
+EMIGRANTS = (
+    " Emigrants still leave, so its growth is below the projection's, and its net reproduction below the life table's."
+)
+UNTESTED = "None: the rates are those of one period, so nothing here shows how far to trust them."
 STATIONARY = "Below replacement, a constant stream of immigrants holds the population at this size for ever."
 TWO_STAGE = (
     "The shrunken model takes each region's ages from projecting it alone, and its total from a model without ages. "
