@@ -36,5 +36,4 @@ def check(input: Input, /, *, weights: str | None = None, reading: Reading = REA
     if faults:
         print(open_question(input, reading, decided, faults))
         raise InputError(f"{input} cannot be used as it is. Put right what is listed under Problems.")
-    print("No problem stops this input from being used. To forecast it:")
     print(next_command(input, reading, decided, panel, weights))

@@ -42,7 +42,7 @@ def facts_of(panel: Panel) -> dict[str, str]:
 def print_facts(sections: Mapping[str, Mapping[str, str]], decided: Ledger) -> None:
     for heading, facts in sections.items():
         _section(heading, (f"{topic + ':':<17} {fact}" for topic, fact in facts.items()), indent=20)
-    for _, decision in decided.decisions:
+    for decision in decided.decisions.values():
         if decision.table:
             print(
                 "Changes that the counts suggest. Check them, save them as a file, and give it to harmonize --changes"
@@ -55,15 +55,19 @@ def print_list(heading: str, texts: Iterable[str]) -> None:
 
 
 def next_command(source: str, reading: Reading, decided: Ledger, panel: Panel, weights: str | None) -> str:
-    """A forecast of ten years, with the options that the user gave and those that were found."""
+    """A forecast, with the options that the user gave and those that were found; or first a doubt."""
     chosen = [] if weights is None or len(panel.years) < 3 else ["--method", "model3", "--weights", weights]
     target = math.ceil(panel.years[-1] / 5) * 5 + 10
-    return _line(["forecast", source, *_arguments(reading, decided), *chosen, "--to", str(target)])
+    command = _line(["forecast", source, *_arguments(reading, decided), *chosen, "--to", str(target)])
+    if (doubt := next((each.doubt for each in decided.decisions.values() if each.doubt), None)) is None:
+        return f"No problem stops this input from being used. To forecast it:\n{command}"
+    other = _line(["check", source, *_arguments(reading, None), *doubt[1:]])
+    return f"One question is open. {doubt[0]} If so:\n{other}\nIf not, this forecasts it:\n{command}"
 
 
 def open_question(source: str, reading: Reading, decided: Ledger, faults: Sequence[str]) -> str:
     """The question that stopped the reading, with a command for each answer; or else the first problem."""
-    if (question := decided.question) is None:
+    if (question := decided.question) is None or not question.answers:
         return "The first thing to settle:\n" + textwrap.fill(
             faults[0], 118, initial_indent="  ", subsequent_indent="  "
         )
@@ -81,7 +85,7 @@ def _arguments(reading: Reading, decided: Ledger | None) -> list[str]:
         elif value is not None and value is not False:
             own = value if isinstance(value, list) else [as_year(value) if isinstance(value, float) else value]
             pairs += [(flag, str(each)) for each in own]
-    found = [] if decided is None else [each.option for _, each in decided.decisions if each.option]
+    found = [] if decided is None else [each.option for each in decided.decisions.values() if each.option]
     # An option holds for every file, but was found in one.
     if reading.table:
         found = [each for each in found if each[0] in ("--id", "--table-id") and len(reading.table) == 1]

@@ -21,7 +21,7 @@ from ..tables.keys import Key, chosen_key, find_key, name_column
 from ..tables.layout import find_layout, has_count_column, without_dates
 from ..tables.observations import Observations, observations_of
 from ..tables.options import Options
-from ..tables.parts import join_parts, set_apart
+from ..tables.parts import join_parts, set_apart, under_codes
 from ..tables.values import Columns
 from ..tables.where import chosen_rows, conditions
 from ..tables.words import COORDINATES
@@ -117,6 +117,9 @@ def settled(found: Observations, options: Options, purpose: Purpose) -> Observat
     announce(found.what, decisions)
     found, decisions = choose_level(set_apart(found), options, purpose.known)
     announce(found.what, decisions)
+    if options.id is None:
+        found, decisions = under_codes(found, purpose.known, purpose.option)
+        announce(found.what, decisions)
     found, decisions = join_parts(found, options.sum_parts)
     announce(found.what, [*decisions, *cautions(found, options, purpose.future)])
     return found

@@ -8,13 +8,12 @@ from functools import partial
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyproj
 
 from ...areas.panel import Layer, Panel, chosen_years, years_until
 from ...common.messages import InputError, about, counted, fault, listing, note
-from ..tables.decisions import announce
+from ..tables.decisions import Question, announce
 from ..tables.frames import Source
 from ..tables.headers import COUNT
 from ..tables.lifetimes import living
@@ -131,26 +130,17 @@ def panel_from(found: Columns, options: Options, base: Panel | None, kind: type[
     ]:
         if name is not None and label not in found.labels:
             fault(f"{what} has no column {name!r}. Set {option} to one of {listing(dict.fromkeys(found.headers), 30)}.")
-    population, geometry = counts_of(found, options), geometry_of(found, options)
-    keep = np.ones(len(population), dtype=bool)
+    population = counts_of(found, options)
     if options.drop_unmatched:
-        keep = population.notna().any(axis=1).to_numpy() & (
-            geometry is None or ~(geometry.isna() | geometry.is_empty).to_numpy()
-        )
-        if not keep.all():
-            note(f"{what}: left out {counted(found.ids[~keep])} without a shape or without any count.")
-    names, parents = (None if (own := found.labels.get(label)) is None else own[keep] for label in ("name", "parent"))
-    keep[keep], decisions = living(population[keep], names, parents, found.geometry is not None, options.stopped)
-    if geometry is not None and not options.drop_unmatched and not keep.all() and geometry[~keep].isna().any():
-        keep, decisions = np.ones(len(keep), dtype=bool), []  # an area that is not on the map is a fault of its own
+        shapes = geometry_of(found, options)
+        unwanted = population.isna().all(axis=1) | (shapes is not None and shapes.isna() | shapes.is_empty)
+        if unwanted.any():
+            note(f"{what}: left out {counted(found.ids[unwanted])} without a shape or without any count.")
+            found, population = found.on(found.ids[~unwanted]), population[~unwanted]
+    population, decisions = living(population, found, options.stopped)
     announce(what, decisions)
-    if not keep.all():
-        found, population, geometry = (
-            found.on(found.ids[keep]),
-            population[keep],
-            None if geometry is None else geometry[keep],
-        )
-    return _built(kind, population, found, geometry, options, base)
+    found = found if len(population) == len(found.ids) else found.on(population.index)
+    return _built(kind, population, found, geometry_of(found, options), options, base)
 
 
 def _built(
@@ -201,10 +191,13 @@ def counts_of(found: Columns, options: Options) -> pd.DataFrame:
         cut = " A shapefile cuts names to ten characters, which may have removed the years." * any(
             name.startswith("pop") and len(name) == 10 and name[-1].isdigit() for name in found.headers
         )
-        raise InputError(
+        dated = dict.fromkeys(name for name, year in found.values if year is not None)
+        raise Question(
             f"{found.what}: no counts among the columns {listing(found.headers, 20)}.{cut} Name them like pop1990 "
             "and pop2000, use the columns year and population, name them with --count-column, or join a table "
-            "with --table."
+            "with --table.",
+            f"Which columns of {found.what} hold the counts?",
+            [("--count-column", name) for name in dated],
         )
     dates = dates if options.years is None else chosen_years(dates, options.years)
     counts = found.counts(dates if options.launch is None else years_until(dates, options.launch))

@@ -121,6 +121,7 @@ def join(found: Columns, table: Columns, drop_unmatched: bool) -> Columns:
         {year: date for year, date in found.dates.items() if year not in table.years()} | table.dates,
         _both_ages(found.ages, table.ages),
         found.surveyed | table.surveyed,
+        max((table, found), key=lambda each: each.years()[-1:]).fates,
     )
 
 

@@ -33,6 +33,7 @@ def columns_of(found: Observations, labels: Mapping[str, str]) -> Columns:
         return pd.Series(values[order], index=ids, name=name, copy=False)  # type: ignore[index]
 
     result = Columns(ids, found.what, headers=[name for name in table if name != INDENT], dates=dict(found.dates))
+    result.fates = found.fates
     for label, own in (("name", found.listed.names), ("parent", found.listed.parents)):
         result.labels |= {} if own is None else {label: series(own.array, label)}
     if found.name is not None:

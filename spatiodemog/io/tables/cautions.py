@@ -10,9 +10,7 @@ from .decisions import Decision
 from .headers import PROJECTION, count_rank
 from .observations import Observations
 from .options import Options
-from .words import LEVEL, MEASURE, NOT_PEOPLE, plain, says
-
-_THOUSANDS = re.compile(r"thousands?|\bths\b|milliers|miles de|tausend|x ?1[ .,]?000|in 1[ .,]?000|'000|\(000s?\)")
+from .words import LEVEL, MEASURE, NOT_PEOPLE, THOUSANDS, plain, says
 
 
 def cautions(found: Observations, options: Options, future: bool) -> list[Decision]:
@@ -38,7 +36,9 @@ def cautions(found: Observations, options: Options, future: bool) -> list[Decisi
         found.layout.counts[0],
         *(own[0] for own in labels.values() if len(own) == 1),
     ]
-    if "scaled" not in table.attrs and any(_THOUSANDS.search(plain(text)) for text in stated):
+    if THOUSANDS.search(found.layout.counts[0]):
+        decisions.append(Decision("unit", "the counts are multiplied by 1,000, as their columns are in thousands."))
+    elif "scaled" not in table.attrs and any(THOUSANDS.search(plain(text)) for text in stated):
         text = "the table speaks of thousands, and its numbers are read as they stand. If so, multiply them by 1,000."
         decisions.append(Decision("unit", text))
     return decisions

@@ -16,6 +16,7 @@ class Decision(NamedTuple):
     """One choice, as a sentence that gives its reason.
 
     `option` is the flag and value that would make the same choice. `table` holds the lines of a proposed CSV file.
+    `doubt` is a question that only the user can settle, followed by the arguments to give if the answer is yes.
     """
 
     topic: str
@@ -23,6 +24,7 @@ class Decision(NamedTuple):
     option: tuple[str, ...] = ()
     aloud: bool = True
     table: tuple[str, ...] = ()
+    doubt: tuple[str, ...] = ()
 
 
 class Question(InputError):
@@ -35,9 +37,9 @@ class Question(InputError):
 
 @dataclass
 class Ledger:
-    """The decisions made, each with its source, and the question that ended the reading, if one did."""
+    """The last decision on each source and topic, and the question that ended the reading, if one did."""
 
-    decisions: list[tuple[str, Decision]] = field(default_factory=list)
+    decisions: dict[tuple[str, str], Decision] = field(default_factory=dict)
     question: Question | None = None
 
 
@@ -63,6 +65,6 @@ def announce(what: str, decisions: Iterable[Decision]) -> None:
     for each in decisions:
         record(what, each.topic, each.text)
         if ledger is not None:
-            ledger.decisions.append((what, each))
+            ledger.decisions[what, each.topic] = each
         elif each.aloud:
             note(f"{what}: {each.text}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
@@ -12,14 +12,16 @@ from typing import NamedTuple
 from ...common.messages import InputError, listing, note
 from .dates import YEAR, Moment, is_monthly, on_one_scale, split_date
 from .words import ID_NAMES as ID_NAMES
-from .words import PEOPLE, plain
+from .words import PEOPLE, THOUSANDS, plain
 
 COUNT = "population"
 
 # Of two count columns for one year, the one earlier in this list is read.
 CENSUS, PLAIN, ESTIMATE, BASE, PROJECTION, VAGUE = range(6)
 
-_FOOTNOTE = re.compile(r"\s*(?:[*†]+|\((?:\d|[a-z])\)|\[\w*\])$")
+_FOOTNOTE = re.compile(
+    r"\s*(?:[*†‡¹²³⁴-⁹]+\)?|\((?:\d|[a-z])\)|(?<=[\d\s])[a-z]\)|(?<=\s)\d\)|(?<=\d{4})\d\)|\[\w*\])$"
+)
 _KINDS = {
     PROJECTION: "projections?|projected|proj|forecast",
     BASE: "base",
@@ -52,7 +54,7 @@ def meaning(name: str, monthly: bool = False) -> Meaning:
     >>> [meaning(name)[:2] for name in ("pop_1990", "final 1/1/2013 estimate", "old1980", "forest")]
     [('population', 1990), ('population', 2013), ('old', 1980), ('forest', None)]
     """
-    if (found := split_date(_FOOTNOTE.sub("", name), monthly)) is None:
+    if (found := split_date(_FOOTNOTE.sub("", name.replace("km²", "km2")), monthly)) is None:
         return Meaning(name, stem=name)
     (year, exact), rest = found[0], found[1].strip(" _,.:-")
     rest = re.sub(r"(?:^|\s)(?:no|number)$", "", rest)
@@ -64,7 +66,7 @@ def meaning(name: str, monthly: bool = False) -> Meaning:
 
 def count_rank(words: str) -> int | None:
     """The kind of count that these words stand for, or None if they name something else."""
-    letters = re.sub(r"[\s_,.:;()!/-]", "", plain(words))
+    letters = re.sub(r"[\s_,.:;()!/-]", "", THOUSANDS.sub("", plain(words)))
     if len(letters) > 60 or not _COUNT_WORDS.fullmatch(letters):
         return None
     kinds = [rank for rank, pattern in _KINDS.items() if re.search(pattern, letters)]
@@ -84,7 +86,7 @@ def meanings(
     With `cut`, the format keeps ten characters of a name. The columns in `chosen` are counts whatever their names.
     """
     monthly = is_monthly(names)
-    found = {name: meaning(name, monthly) for name in names}
+    found = _beside_males({name: meaning(name, monthly) for name in names})
     if cut and (short := [name for name in names if len(name) == 10 and found[name].year is None and _is_cut(name)]):
         note(f"{what}: a shapefile cuts names to ten characters, so {listing(short)} may have lost a year. Not read.")
         found = {name: each for name, each in found.items() if name not in short}
@@ -93,6 +95,19 @@ def meanings(
         vague = [name for name, each in found.items() if each.rank == VAGUE]
         found |= {name: found[name]._replace(variable=without_year(name), rank=PLAIN) for name in vague}
     return found
+
+
+def has_dated_counts(names: Iterable[str]) -> bool:
+    return any(
+        each.variable == COUNT and each.year for each in _beside_males({name: meaning(name) for name in names}).values()
+    )
+
+
+def _beside_males(found: dict[str, Meaning]) -> dict[str, Meaning]:
+    """F1990 is what a GIS makes of a column named 1990; but beside M1990 it counts females."""
+    if not {"m", "h"} & {each.stem for each in found.values() if each.year}:
+        return found
+    return {name: each._replace(variable="f", rank=PLAIN) if each.stem == "f" else each for name, each in found.items()}
 
 
 def without_year(name: str) -> str:

@@ -8,6 +8,7 @@ from functools import reduce
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...areas.panel import WHOLE_AREA
 from ...common.ids import as_text, code_and_name, distinct, repeats
@@ -36,6 +37,13 @@ class Areas:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def called(self, rows: ArrayLike) -> list[str]:
+        """Some of the areas by id and name, for messages."""
+        ids = self.ids[np.asarray(rows)]
+        names = ids if self.names is None else self.names[np.asarray(rows)]
+        texts = (id if name in ("", id) else f"{id} {name}".strip() for id, name in zip(ids, names, strict=True))
+        return [repr(text) if text else "a row without an id" for text in texts]
 
     def take(self, places: np.ndarray) -> Areas:
         names, parents = (None if each is None else each.take(places) for each in (self.names, self.parents))

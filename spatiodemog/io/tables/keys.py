@@ -73,7 +73,7 @@ def find_key(
         raise _which(frame, what, option, ())
     fineness = {name: _variety(each, dates) for name, each in places.items()}
     finest = [name for name in places if fineness[name] == max(fineness.values())]
-    coded = [name for name in places if _is_code(labels[name][1])]
+    coded = [name for name in places if is_code(labels[name][1])]
     key = _in_parts(places, dates, fineness, coded, labels)
     if key is None or (known is not None and _matched(labels, finest, known)):
         best = _best(frame, finest, coded, labels, known, what, option)
@@ -99,7 +99,7 @@ def name_column(frame: pd.DataFrame, key: Key, date: str | None) -> str | None:
     for name in dict.fromkeys([*(name for name in names if says(name, NAME)), *beside]):
         if name in names and name not in (*key.columns, date, HEADING) and frame[name].dtype != "geometry":
             places, texts = distinct(some[name])
-            if matches(texts, r".*\pL\pL.*").mean() > 0.8 and not (_is_code(texts) or is_dimension(frame, name, texts)):
+            if matches(texts, r".*\pL\pL.*").mean() > 0.8 and not (is_code(texts) or is_dimension(frame, name, texts)):
                 areas = _variety(*(distinct(some[each])[0] for each in key.columns))
                 if (0.3 if says(name, NAME) else 0.7) * areas < len(texts) and _variety(
                     places, distinct(some[id])[0]
@@ -214,7 +214,8 @@ def combined(*columns: np.ndarray) -> np.ndarray:
     return key
 
 
-def _is_code(texts: pd.Index) -> bool:
+def is_code(texts: pd.Index) -> bool:
+    """Whether the texts are codes rather than names."""
     texts = texts[:_SAMPLE]
     return bool(matches(texts[(texts != "") & ~matches(texts, TOTAL)], _CODE).sum() > 0.9 * max(1, len(texts) - 2))
 

@@ -18,7 +18,18 @@ from .frames import column as column
 from .frames import named as named
 from .frames import tidy as tidy
 from .frames import tidy_name
-from .headers import COUNT, PLAIN, VAGUE, Meaning, count_rank, is_count, meaning, meanings, one_for_each_date
+from .headers import (
+    COUNT,
+    PLAIN,
+    VAGUE,
+    Meaning,
+    count_rank,
+    has_dated_counts,
+    is_count,
+    meaning,
+    meanings,
+    one_for_each_date,
+)
 from .keys import find_id as find_id
 from .numbers import FLAGS, MISSING, NUMERIC, floats, matches
 from .options import Options
@@ -53,9 +64,9 @@ class Layout:
 def states_counts(frame: pd.DataFrame, options: Options) -> bool:
     """Whether the names alone show dated counts, so that no other source needs to be guessed at."""
     names = list(frame.columns)
-    if any(each.variable == COUNT and each.year for each in map(meaning, names)):
+    if has_dated_counts(names):
         return True
-    two_digits = any(is_count(name) and name[-2:].isdigit() for name in names)
+    two_digits = any(is_count(name) and name[-2:].isdigit() and not meaning(name).year for name in names)
     date = _date_column(frame, options, False)
     return two_digits or (date is not None and bool(_undated_counts(frame, [name for name in names if name != date])))
 
@@ -68,7 +79,7 @@ def find_layout(
     With `guess`, counts that no name points to are looked for by content. With `future`, projections are counts.
     """
     names = [name for name in frame.columns if name not in (*taken, INDENT) and frame[name].dtype != "geometry"]
-    wide = any(each.variable == COUNT and each.year for each in map(meaning, names))
+    wide = has_dated_counts(names)
     date = _date_column(frame, options, not wide and "geometry" not in list(frame.dtypes))
     names = [name for name in names if name != date]
     chosen = _chosen(frame, names, options.count_column)

@@ -18,7 +18,10 @@ from .words import VALUE, says
 MISSING = r"(?i)[-–—.…:*?/]*|: ?@?[a-z]{1,3}|\[[a-z]\]|\(?(?:x|n|s|d|na|n/a|n\.a\.|nan|null|none|missing)\)?|#n/a|<na>"
 NUMERIC = r"[-−+]?[$€£]?[.,]?\d[\d.,'\x{2019} \x{a0}\x{202f}\x{2009}]*(?:[eE][-+]?\d+)? ?%?"
 # Marks beside a number, such as p for provisional. Not k or m, which multiply it.
-FLAGS = r"(?: ?(?:[bcdeinprsuvz]{1,3}|[EPR]|[*†‡ᴱᵖʳ]{1,3}|\((?:[a-zA-Z]{1,2}|r ?\d+|\d)\)|\[\w{1,8}\]))"
+FLAGS = (
+    r"(?: ?(?:[bcdeinprsuvz]{1,3}|[EPR]|[*†‡ᴱᵖʳ¹²³⁴-⁹]{1,3}\)?|[a-z]\)|"
+    r"\((?:[a-zA-Z]{1,2}|r ?\d+|\d)\)|\[\w{1,8}\])| \d\))"
+)
 
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPACE = r"['\x{2019} \x{a0}\x{202f}\x{2009}]"

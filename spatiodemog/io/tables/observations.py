@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,7 +19,7 @@ from .keys import Key
 from .layout import Layout
 from .numbers import floats, numbers, unflagged
 from .options import Options
-from .words import FLAG, says
+from .words import FLAG, THOUSANDS, says
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Observations:
         The columns of the dimensions that have been chosen among or added over.
     name
         The column of the areas' names.
+    fates
+        Of the areas that lack the last count, whether the table's totals show that they ended.
     """
 
     what: str
@@ -52,6 +54,7 @@ class Observations:
     dimensions: Mapping[str, str] = field(default_factory=dict)
     settled: tuple[str, ...] = ()
     name: str | None = None
+    fates: Mapping[str, bool] = field(default_factory=dict)
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -116,7 +119,7 @@ def observations_of(
         date = np.repeat(np.arange(len(years)), len(table))
     else:
         date, years, exact = _dates(table[layout.date], listed.ids, area, what)
-    wanted = np.append(_wanted(years, options), False)[date].reshape(-1, len(table))
+    wanted = np.append(wanted_years(years, options), False)[date].reshape(-1, len(table))
     read = [_values(table, name, want, area, listed, what) for name, want in zip(names, wanted, strict=False)]
     cells = pd.DataFrame(
         {
@@ -149,7 +152,8 @@ def _usual_dates(table: pd.DataFrame, layout: Layout, years: list[float]) -> dic
     }
 
 
-def _wanted(years: list[float], options: Options) -> np.ndarray:
+def wanted_years(years: Sequence[float], options: Options) -> np.ndarray:
+    """Which years the options allow."""
     chosen = None if options.years is None else {as_year(year) for year in options.years}
     launch = np.inf if options.launch is None else options.launch
     return np.array([not year > launch and (chosen is None or year in chosen) for year in years], dtype=bool)
@@ -180,7 +184,7 @@ def _values(
         cells, flags = unflagged(cells, table.attrs.get("decimal"))
         values = floats(cells) if len(flags) else values
         numbers(cells[wanted].set_axis(listed.ids.take(area[wanted])).rename(f"{what}, column {name!r}"))
-    return values.to_numpy(), flags
+    return (values * 1000).round(6).to_numpy() if THOUSANDS.search(name) else values.to_numpy(), flags
 
 
 def _flags(table: pd.DataFrame, beside: list[pd.Series], size: int) -> pd.Categorical:

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common.ids import distinct, repeats
+from ...common.ids import as_text, distinct, repeats
 from ...common.messages import counted, fault, listing
 from .decisions import Decision
 from .ids import first_rows
-from .keys import combined
+from .keys import Key, combined
 from .observations import Observations
 from .stubs import INDENT
+from .words import CODE, says
 
 
 def set_apart(found: Observations) -> Observations:
@@ -29,6 +30,25 @@ def set_apart(found: Observations) -> Observations:
     area = combined(before, pd.Series(key).groupby(key).cumcount().to_numpy())
     listed = found.listed.take(before[first_rows(area, area.max() + 1)])
     return replace(found, cells=found.cells.assign(area=area), listed=listed)
+
+
+def under_codes(found: Observations, known: pd.Index | None, option: str) -> tuple[Observations, list[Decision]]:
+    """Areas that go by name, as their totals had no code, under their codes now that those are out."""
+    if found.layout.date is not None or len(found.key.columns) != 1 or says(str(found.key), CODE):
+        return found, []
+    if len(found.listed) == len(found.table) or (known is not None and found.listed.ids.isin(known).any()):
+        return found, []
+    for name in (name for name in found.table if says(name, CODE) and found.table[name].hasnans):
+        codes = as_text(found.table[name].iloc[found.lines])
+        if not repeats(codes) and (codes != "").all():
+            listed, layout = (
+                replace(found.listed, ids=codes, names=found.listed.ids),
+                found.layout.without([name], True),
+            )
+            text = f"the column {name!r} is taken as the id. Choose another with {option}."
+            found = replace(found, listed=listed, layout=layout, key=Key((name,)), name=None, fates={})
+            return found, [Decision("id", text, (option, name))]
+    return found, []
 
 
 def join_parts(found: Observations, add: bool) -> tuple[Observations, list[Decision]]:

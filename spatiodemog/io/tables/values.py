@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
@@ -27,6 +27,8 @@ class Columns:
         The counts by id and age, with a column per year.
     surveyed
         The years whose counts come from a sample survey, and give way to any other count.
+    fates
+        Of the areas that lack the last count, whether the source's totals show that they ended.
     """
 
     ids: pd.Index
@@ -38,6 +40,7 @@ class Columns:
     dates: dict[float, float] = field(default_factory=dict)
     ages: pd.DataFrame | None = None
     surveyed: frozenset[float] = frozenset()
+    fates: Mapping[str, bool] = field(default_factory=dict)
 
     def years(self, name: str = COUNT) -> list[float]:
         return sorted(year for variable, year in self.values if variable == name and year is not None)
@@ -67,4 +70,5 @@ class Columns:
             labels={name: moved(values) for name, values in self.labels.items()},
             values={key: moved(values) for key, values in self.values.items()},
             ages=ages,
+            fates={own[self.ids.get_loc(id)]: ended for id, ended in self.fates.items() if id in self.ids},
         )

@@ -86,6 +86,14 @@ TOTAL = (
     r"|all (?:areas|towns|counties|places|municipalities|regions)|(?:ins)?gesamt|zusammen|summe|totaal|totale|totalt|"
     r"ensemble|i alt|yhteensä|ogółem|celkem|всего|итого|総数|合計"
 )
+OF_WHICH = (
+    r"(?i)\W*(?:of which|of whom|including|darunter|dar\.|dont|di cui|de l[oa]s cuales|dos quais|waarvan|varav|"
+    r"heraf|herav|josta|z toho|w tym|в том числе|うち)(?:[\s:,].*)?"
+)
+THOUSANDS = re.compile(
+    r"[(\[, _]*(?:(?:in |en |x ?)(?:1[ .,]?000|miles)|(?:in |en )?(?:thousands?|\bths\b|milliers|tausend|tsd\b\.?)|"
+    r"'000s?|(?<=\()1?,?000s?)[)\]]?"
+)
 # Names of the whole that an area could also have, so that the numbers must agree.
 WHOLE = r"(?i)world|total\b.*|(?:the )?whole (?:country|land|nation)|hele landet|riket|koko maa|全国"
 

@@ -15,7 +15,7 @@ _TRIED = 6
 def link_by_code(tree: Tree, ids: pd.Index) -> None:
     """Also with the leading zeros that a spreadsheet may have dropped."""
     lengths = ids.str.len().to_numpy()
-    if lengths.max() > 24:
+    if ids[:500].str.contains(r"[a-z]{3}").mean() > 0.5 or np.median(lengths) > 24:
         return
     forms = [ids]
     if lengths.min() < lengths.max() and (digits := ids.str.isdecimal()).mean() > 0.9:
@@ -42,7 +42,7 @@ def _worth_trying(tree: Tree, codes: pd.Index) -> bool:
 
 def _link(tree: Tree, codes: pd.Index) -> None:
     lengths, stems = codes.str.len().to_numpy(), codes.str.rstrip("0").str.len().to_numpy()
-    for length in range(lengths.max() - 1, -1, -1):
+    for length in range(min(lengths.max(), 24) - 1, -1, -1):
         free = tree.parent < 0
         heads = np.flatnonzero(free & (stems <= length) & (lengths >= max(length, 1)))
         if not len(heads):

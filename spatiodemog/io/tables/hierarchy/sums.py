@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -156,12 +157,16 @@ class Tree:
     def _lowest(self, rows: np.ndarray) -> int:
         return int((~self.summed[rows]).sum() + np.isin(self.parent, rows).sum())
 
+    def ancestors(self) -> Iterator[np.ndarray]:
+        """Each row's parent, then its grandparent, and so on; −1 where it has none."""
+        above = self.parent
+        while (above >= 0).any():
+            yield above
+            above = np.where(above >= 0, self.parent[above], -1)
+
     def depths(self) -> np.ndarray:
         """How many rows each is part of."""
-        depth, above = np.zeros(len(self.parent), dtype=int), self.parent
-        while (inside := above >= 0).any():
-            depth, above = depth + inside, np.where(inside, self.parent[above], -1)
-        return depth
+        return sum((above >= 0 for above in self.ancestors()), np.zeros(len(self.parent), dtype=int))
 
 
 def established(found: Evidence) -> bool:

@@ -1,0 +1,43 @@
+"""Rows that single out a part of the area above them, as in "of which: the town centre"."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..keys import is_code
+from ..numbers import matches
+from ..observations import Observations
+from ..stubs import INDENT
+from ..words import OF_WHICH
+
+_LARGEST = 200_000
+
+
+def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:
+    """Which rows follow an area, are set under it by words, indents or codes, and leave some of its people out.
+
+    Indents and codes count only if most areas have nothing under them; otherwise the rows are a lower level.
+    """
+    listed, none = found.listed, np.zeros(len(found.listed), dtype=bool)
+    if not 2 < len(listed) < _LARGEST:
+        return none
+    worded = np.any([matches(each, OF_WHICH) for each in (listed.ids, listed.names) if each is not None], axis=0)
+    lengths = listed.ids.str.len().to_numpy()
+    clues = [worded, (lengths > np.median(lengths) + 1) & is_code(listed.ids)]
+    if INDENT in found.table:
+        indents = found.table[INDENT].to_numpy()[found.lines]
+        clues.append(indents > np.median(indents))
+    for place, under in enumerate(clues):
+        head = np.maximum.accumulate(np.where(under, -1, np.arange(len(under))))
+        rows = np.flatnonzero(under & (head >= 0))
+        if place == 1 and len(rows):
+            rows = rows[
+                [own.startswith(its) for own, its in zip(listed.ids[rows], listed.ids[head[rows]], strict=True)]
+            ]
+        heads, owner = np.unique(head[rows], return_inverse=True)
+        if len(heads) > (place == 1):
+            parts = np.array([np.bincount(owner, np.nan_to_num(column)) for column in counts[rows].T]).T
+            within, short = ~(parts > counts[heads]).any(axis=1), ~(parts > 0.99 * counts[heads]).any(axis=1)
+            if place == 0 or (within.all() and short.mean() > 0.5 and 3 * len(heads) < (~under).sum()):
+                none[rows[(within & short)[owner]]] = True
+    return none
