@@ -23,8 +23,8 @@ def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
     """What the median area's next decade is forecast from, in percent a year.
 
     Growth slows as fertility falls, so its part is below one. Decline feeds itself, as those who leave are the young:
-    it lasts, and where it has lately sped up or eased, it goes on doing so. A turn in the last years partly lasts.
-    The last two terms need counts within the decade.
+    more of it lasts, and where it has lately sped up or eased, it goes on doing so. A turn in the last years partly
+    lasts. The last two terms need counts within the decade.
     """
     long_run, decade, recent = _past_rates(counts, year)
     declining = float(np.clip(-long_run / _SETTLED_DECLINE, 0, 1))
