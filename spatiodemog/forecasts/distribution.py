@@ -34,6 +34,8 @@ class Distribution:
         self._centre = centred(population.to_numpy().T, yardstick, errors.doubt.to_numpy().T)
         if self._totals is not None:
             self._centre = np.log1p(self._controlled(np.expm1(self._centre.T), self._totals.T).T)
+        else:
+            self._centre -= errors.excess(np.expm1(self._centre))[:, None]
 
     @property
     def draws(self) -> int:

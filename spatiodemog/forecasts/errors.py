@@ -64,6 +64,8 @@ class Errors:
         The size of an area's whole error, and by year that of the part that all share.
     basis
         What all this rests on, in a sentence.
+    lean
+        By how many shocks the expected total may exceed the sum of the areas' forecasts; see `excess`.
     """
 
     launch: float
@@ -74,10 +76,23 @@ class Errors:
     shape: Shape
     likeness: Likeness
     basis: str
+    lean: float = 0.7
 
     def only(self, years: Sequence[float]) -> Errors:
         parts = {name: getattr(self, name)[list(years)] for name in ("yardstick", "doubt", "scale", "shock")}
         return replace(self, **parts)
+
+    def excess(self, people: np.ndarray) -> np.ndarray:
+        """By year, the log of what the expected total has above its `lean`, for centres by year and area.
+
+        A few areas always boom, so a sum of medians runs low. But where hamlets or new schools can multiply, the
+        shape of their errors would put the whole interval of the total above the forecast.
+        """
+        scales, z = np.linspace(0, 1, 21), ndtri((np.arange(200) + 0.5) / 200)
+        means = np.exp(np.outer(scales, self.shape(z))).mean(axis=1)
+        people = np.nan_to_num(people) + 1
+        expected = np.average(np.interp(self.scale.to_numpy().T, scales, means), axis=1, weights=people)
+        return (np.log(expected) - self.lean * self.shock.to_numpy()).clip(min=0)
 
     def shocks(self, draws: int, random: np.random.Generator) -> np.ndarray:
         """Standard normal paths by year and draw, spread evenly in each year so that few draws are enough."""

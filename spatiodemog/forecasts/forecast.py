@@ -215,11 +215,14 @@ class Forecast:
         return self._copy(*_DERIVED, _unlimited=self._unlimited[years], _errors=errors, _rounded=rounded)
 
     def recentred(self, population: pd.DataFrame, method: str, panel: Panel | None = None) -> Forecast:
-        """Other figures for the same areas and years, with this forecast's uncertainty and none of its adjustments."""
+        """Other figures for the same areas and years, with this forecast's uncertainty and none of its adjustments.
+
+        They are taken to keep sums, as cohorts do, so the interval of their total is centred on it.
+        """
         figures = _checked(population, self.panel)
         if not figures.columns.equals(self._unlimited.columns):
             raise InputError(f"The figures must be for {listing(self.years)}, the years of this forecast.")
-        errors = self._errors and replace(self._errors, yardstick=figures.clip(lower=0))
+        errors = self._errors and replace(self._errors, yardstick=figures.clip(lower=0), lean=0.0)
         return Forecast(figures, self.panel if panel is None else panel, method, errors=errors)
 
     def sum_by(self, groups: str | pd.Series) -> pd.DataFrame:

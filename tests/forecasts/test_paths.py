@@ -68,6 +68,16 @@ def test_errors_partly_cancel_in_a_sum_and_last_over_the_years(forecast):
     assert logs.loc[2030].corr(logs.loc[2040]) == pytest.approx(0.78, abs=0.07)
 
 
+def test_areas_that_can_multiply_do_not_lift_the_whole_interval_of_the_total():
+    wild = sd.Auto().fit(grid(lambda random, x, y, parent: random.lognormal(-2, 0.9, len(x)) - 0.14))
+    forecast = wild.forecast([2030], intervals=True)
+    chances = [
+        each.probability(below=each.population[2030].sum(), groups="all").iloc[0, 0]
+        for each in (forecast, forecast.recentred(forecast.population, "other"))
+    ]
+    assert 0.2 < chances[0] < 0.45 < chances[1] < 0.62
+
+
 def test_a_group_of_one_area_has_that_areas_interval(forecast):
     groups = pd.Series("", index=forecast.panel.ids)
     groups[["0", "1"]] = "pair"
