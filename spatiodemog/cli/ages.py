@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from cyclopts import Group, Parameter
 
 from ..common.messages import InputError, listing, quietly
-from .options import Files, Reading
+from .options import Files, Reading, Tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,11 +45,12 @@ AGE_TABLE = AgeTable()
 
 _NO_PLACE = (
     r"(age|area|sex|grade|pop|population|count|table|data|dataset|input|file|shape|boundarie|boundary|map|layer|panel|"
-    r"people|pupil|enroll?ment|record|estimate|census|download|tmp|temp|test|raw|clean|final|long|wide|start|and)s?"
+    r"people|pupil|enroll?ment|record|estimate|census|download|tmp|temp|test|raw|clean|final|long|wide|start|and|by)s?|\d{4}|"
 )
+_KINDS = r"(school|town|block|tract|district|region|state|place|ward|zone|commune)s?|(count|cit|municipalit)(y|ies)"
 
 
-def load_cohorts(source: str, ages: AgeTable, reading: Files, label: str | None = None) -> CohortPanel:
+def load_cohorts(source: str, ages: AgeTable, reading: Tables, label: str | None = None) -> CohortPanel:
     """The counts by age that INPUT and --table hold, with a line on what was read."""
     from ..io.readers.cohorts import read_cohorts
     from .inputs import reading_settings, source_named
@@ -64,7 +65,7 @@ def load_cohorts(source: str, ages: AgeTable, reading: Files, label: str | None 
         raise InputError(f"A table by age has no use for {listing(unused)}. Leave it out.")
     options = {name: value for name, value in options.items() if name in known}
     panel = read_cohorts(source_named(source), **options)
-    files = [Path(each) for each in (source, options["table"]) if isinstance(each, str | Path)]
+    label, files = getattr(reading, "label", label), [Path(source), *(reading.table or [])]
     panel.label = panel.label or _place(panel, files) if label is None else label
     print(panel, end="\n\n")
     return panel
@@ -123,7 +124,11 @@ def _place(panel: CohortPanel, files: list[Path]) -> str:
     'Upper Austria'
     """
     for name in [*(file.name.split(".")[0] for file in files), files[0].parent.name]:
-        if words := [word for word in re.findall(r"[^\W\d_]{3,}", name) if not re.fullmatch(_NO_PLACE, word.lower())]:
+        words = [word for word in re.split(r"[\s_-]+", name) if not re.fullmatch(_NO_PLACE, word.lower())]
+        # A name with a code in it, such as cc-est2019, is the publisher's.
+        if all(map(str.isalpha, words)) and any(
+            len(word) > 2 and not re.fullmatch(_KINDS, word.lower()) for word in words
+        ):
             return " ".join(word[0].upper() + word[1:] for word in words)
     names = panel.totals.names
     return names.iloc[0] if names is not None and len(names) == 1 else ""

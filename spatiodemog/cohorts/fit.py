@@ -19,7 +19,7 @@ from .evaluation import Sweep
 from .forecast import CohortForecast, flagged
 from .panel import CohortPanel
 from .pooling import pool
-from .steps import at_years, choose_step, feeders, pairs, years_and_steps
+from .steps import at_years, choose_step, feeders, over, pairs, years_and_steps
 
 OWN, NEIGHBOURS, STUDY_AREA = "own", "neighbours", "study area"
 
@@ -77,11 +77,11 @@ class CohortFit:
             values.T.reshape(above.shape) for values in (pools.above, pools.below, pools.areas, pools.radius)
         )
         self._support = size / (2 * periods)
-        self._overall = _quotient(above.sum(axis=0), below.sum(axis=0), np.nan)
+        self._overall = over(above.sum(axis=0), below.sum(axis=0), np.nan)
         top, bottom = np.where(self._intakes, 1, top), np.where(self._intakes, 1, bottom)
         areas, radius = np.where(self._intakes, 1, areas), np.where(self._intakes, 0, radius)
         self._local = bottom > 0
-        self._ratios = _quotient(top, bottom, self._without_history())
+        self._ratios = over(top, bottom, self._without_history())
         if self.entry == entries.CHILD_WOMAN:
             # Births in a single year are few, and the threshold is met by the mothers alone.
             least = threshold if panel.age_groups.width < entries.EARLY_YEARS and math.isfinite(threshold) else 0
@@ -209,7 +209,7 @@ class CohortFit:
         intakes[..., : self._shift - self._first] = False
         if self.model.intakes:
             return intakes
-        share = _quotient((above * intakes).sum(axis=(0, 1)), above.sum(axis=(0, 1)), 0.0)
+        share = over((above * intakes).sum(axis=(0, 1)), above.sum(axis=(0, 1)), 0.0)
         labels = self.panel.ages[self._first :]
         if unfed := [f"{label} ({part:.0%})" for label, part in zip(labels, share, strict=True) if part > _MOST_UNFED]:
             note(
@@ -236,7 +236,3 @@ class CohortFit:
                 if given is not None:
                     then[..., :shift] = entries.shared(given[number], then[..., :shift])
         return path
-
-
-def _quotient(above: np.ndarray, below: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:
-    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)

@@ -16,7 +16,7 @@ from ..weights.distance import nearest
 from . import entry as entries
 from .history import between, even_history
 from .panel import CohortPanel
-from .steps import feeders
+from .steps import feeders, over
 
 NEIGHBOURS, PRIOR = 10, 100
 """An area's ratio counts as much as its ten neighbours' once it rests on a hundred people."""
@@ -92,13 +92,13 @@ class ShrunkRatios:
 
         above, below = reached.sum(axis=1), fed.sum(axis=1)
         lately, weights = self._weights(SHORT_HALF_LIFE), self._weights(HALF_LIFE if ages.noun == "age" else 1)
-        self.overall = _over(
+        self.overall = over(
             np.tensordot(lately, above, 1), np.tensordot(lately, below, 1), np.arange(len(ages)) >= shift
         )
         # Each period is measured against the study area's ratios of its own time, which have since changed.
-        seen, expected = (np.tensordot(weights, each, 1) for each in (reached, fed * _over(above, below, 0)[:, None]))
+        seen, expected = (np.tensordot(weights, each, 1) for each in (reached, fed * over(above, below, 0)[:, None]))
         periods = np.tensordot(weights, known, 1)
-        self._usual = _over(np.tensordot(weights, fed, 1), periods, 0)
+        self._usual = over(np.tensordot(weights, fed, 1), periods, 0)
         for counts in (seen, expected):
             counts[..., :shift] = counts[..., :shift].sum(axis=(1, 2), keepdims=True)
 
@@ -107,17 +107,17 @@ class ShrunkRatios:
         around = (self.pools.around(usual * seen) + PRIOR) / (self.pools.around(usual * expected) + PRIOR)
         self.trust = 1 - _ordinary(seen, around * expected) * PRIOR / ((seen + around * expected) / 2 + PRIOR)
         likely = self.trust * seen + (1 - self.trust) * around * expected
-        self._relative = np.where(expected > 0, _over(likely, expected, 1), around)
+        self._relative = np.where(expected > 0, over(likely, expected, 1), around)
         if self.entry == entries.CHILD_WOMAN:
             self._relative[..., :shift] *= self._reversion(history[0])[:, None, None]
         self.ratios = self._relative * self.overall
         if ages.noun == "age":
             self.ratios[..., shift:] *= self._calm()[:, None, None]
         # Where nobody fed a group, all who are seen in it came from outside.
-        self.arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, _over(likely, periods, 0))
+        self.arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, over(likely, periods, 0))
         # An area that has since emptied, such as a school that closed, draws fewer.
         sizes = history.sum(axis=(2, 3))
-        self.arrivals *= _over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
+        self.arrivals *= over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
         self._entrants = self._steady_entrants(history)
 
     def project(self, steps: Sequence[float], entrants: pd.DataFrame | None = None) -> np.ndarray:
@@ -134,8 +134,8 @@ class ShrunkRatios:
         path = panel.counts[-1:].repeat(len(steps) + 1, axis=0)
         for number, (now, then) in enumerate(pairwise(path)):
             feeding = feeders(now, ages, shift)
-            typical = usual * _over(feeding.sum(axis=0), usual.sum(axis=0), 0)
-            typical *= _over(feeding.sum(axis=(1, 2)), typical.sum(axis=(1, 2)), 0)[:, None, None]
+            typical = usual * over(feeding.sum(axis=0), usual.sum(axis=0), 0)
+            typical *= over(feeding.sum(axis=(1, 2)), typical.sum(axis=(1, 2)), 0)[:, None, None]
             feeding += replaced * (typical - feeding) * typical.any(axis=(1, 2), keepdims=True)
             longer = dying ** np.expm1(-LONGER_LIVES * self.step * (number + 1))
             then[..., shift:] = (staying * longer).clip(max=1) * feeding + self.arrivals[..., shift:]
@@ -171,7 +171,7 @@ class ShrunkRatios:
         ages, women = self.panel.age_groups, entries.women(counts, self.panel)[:, 0]
         older = self._mothers * (ages.lower >= _SETTLED + self.step / 2)[:, None]
         every, settled = ((women @ weights).sum(axis=1) for weights in (self._mothers, older))
-        students = np.log(_over(every + PRIOR, settled * _over(every.sum(), settled.sum(), 0) + PRIOR, 1)).clip(min=0)
+        students = np.log(over(every + PRIOR, settled * over(every.sum(), settled.sum(), 0) + PRIOR, 1)).clip(min=0)
         lead = np.log(self._relative[:, 0, 0] + 1e-12)
         return np.exp((FERTILITY_KEPT - 1) * np.where(lead < 0, np.minimum(lead + students, 0), lead))
 
@@ -179,7 +179,7 @@ class ShrunkRatios:
         """For each area, the factor that takes the edge off a boom."""
         usual = feeders(self.panel.counts[-1], self.panel.age_groups, self.shift) * self.overall[:, self.shift :]
         gain = np.log(
-            _over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12
+            over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12
         )
         lead, scale = (gain - np.median(gain)).clip(min=0), BOOM * self.step
         return np.exp(scale * np.arcsinh(lead / scale) - lead)
@@ -197,13 +197,9 @@ def _ordinary(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
     Such a count neither borrows from its neighbours nor lends to them.
     """
-    surprise = _over((seen - expected) ** 4, (seen + expected) ** 3, 0)  # the z-score times the relative gap, squared
+    surprise = over((seen - expected) ** 4, (seen + expected) ** 3, 0)  # the z-score times the relative gap, squared
     return 1 / (1 + (surprise / _SURPRISING) ** 2)
 
 
 def _bell(ages: np.ndarray, middle: float, spread: float) -> np.ndarray:
     return np.exp(-0.5 * ((ages - middle) / spread) ** 2)
-
-
-def _over(above: np.ndarray, below: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:
-    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)

@@ -86,3 +86,8 @@ def at_years(path: np.ndarray, launch: float, step: int, years: list[float]) -> 
             f"Cohorts move in steps of {step} from {launch}, so {listing(years[at] for at in between)} is interpolated."
         )
     return counts
+
+
+def over(above: np.ndarray, below: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:
+    """The quotient, or `otherwise` where there is nobody to divide by."""
+    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)

@@ -145,7 +145,9 @@ def unrest(panel: CohortPanel, groups: pd.Series | None) -> np.ndarray:
     counts = counts if groups is None else sums_within(counts, pd.factorize(groups, sort=True)[0])
     seen, fed = counts[0, :, shift:], feeders(counts[1], panel.age_groups, shift)
     expected = fed * (seen.sum(axis=0) + 1) / (fed.sum(axis=0) + 1)
-    weights, gaps = _shares(seen + expected), np.log((seen + _FEW) / (expected + _FEW))
+    # A school's first grade, and the one after its last, have no cohort to follow.
+    followed = np.minimum(seen, expected) >= 0.1 * np.maximum(seen, expected) - 1
+    weights, gaps = _shares((seen + expected) * followed), np.log((seen + _FEW) / (expected + _FEW))
     own = (weights * np.abs(gaps - (weights * gaps).sum(axis=1, keepdims=True))).sum(axis=1)
     return own * np.sqrt(10 / step)
 

@@ -43,7 +43,7 @@ class AgeBacktest:
     by_age
         By method, launch, year and group: the sums ``actual`` and ``forecast``; ``error``, Σ |forecast − count| over
         the areas as a percent of ``actual``; ``bias``, the same with signs; and the percent of areas whose count lay
-        within its intervals, ``coverage80`` and ``coverage95``.
+        within its intervals, ``coverage80`` and ``coverage95``, of those that had or were forecast anyone in it.
     skipped
         The ``method``, ``launch`` and ``reason`` wherever a method could not run.
     totals
@@ -217,10 +217,12 @@ def _scored(forecast: CohortForecast, panel: CohortPanel, title: str) -> Iterabl
             continue
         actual, ours = actual[kept], forecast.counts[at].sum(axis=1)[kept]
         keys = dict(zip(_KEYS, (title, forecast.launch, year, ahead(forecast.launch, year)), strict=True))
+        live = (actual > 0) | (ours >= 0.5)
+        lives = np.where(live.any(axis=0), live.sum(axis=0), np.nan)
         coverage = {f"coverage{level}": np.full(len(groups), np.nan) for level in _LEVELS}
         for level in _LEVELS if bounds else ():
             low, high = (bounds[side + level][at, kept] for side in ("lower", "upper"))
-            coverage[f"coverage{level}"] = 100 * np.mean((low <= actual) & (actual <= high), axis=0)
+            coverage[f"coverage{level}"] = 100 * ((low <= actual) & (actual <= high) & live).sum(0) / lives
         yield (
             pd.DataFrame(keys | {"id": panel.ids[kept]} | _measures(ours, actual, 1, "percent_error", "age_error")),
             pd.DataFrame(keys | {"age": forecast.panel.ages} | _measures(ours, actual, 0, "bias", "error") | coverage),

@@ -85,7 +85,8 @@ class CohortAutoFit:
             largest = self.held.sort_values(ascending=False).index
             note(
                 f"Men far outnumber women in {counted(with_names(panel.totals, largest))}. The {men.sum():,.0f} extra "
-                "men are held at their ages, as in a prison or barracks. Give the true numbers with --group-quarters."
+                "men are held at their ages, as in a prison, barracks or works dormitory. Give the true numbers with "
+                "--group-quarters."
             )
 
     @property

@@ -13,7 +13,7 @@ from ...common.messages import InputError, listing, note
 from ..ages import AGE_TABLE, AgeTable, load_by_age, load_cohorts
 from ..app import app
 from ..components import COMPONENTS, ComponentOptions
-from ..options import OUTPUT, AgeReading, Output
+from ..options import OUTPUT, Output, Tables
 
 if TYPE_CHECKING:
     from ...cohorts.fit import CohortFit
@@ -44,16 +44,7 @@ class Filter:
     """The years in one step. By default the shortest that the dates and groups allow. Also for --method auto."""
 
 
-@Parameter(name="*", group=Group("Reading the input", sort_key=2))
-@dataclass(frozen=True, kw_only=True)
-class Columns(AgeReading):
-    year_column: str | None = None
-    """The column of years, if it is not called year."""
-    count_column: str | None = None
-    """The column of counts, if it is not called population, count or enrolment."""
-
-
-_FILTER, _READING = Filter(), Columns()
+_FILTER, _READING = Filter(), Tables()
 
 
 @app.command
@@ -72,7 +63,7 @@ def cohort(
     components: ComponentOptions = COMPONENTS,
     filter: Filter = _FILTER,
     ages: AgeTable = AGE_TABLE,
-    reading: Columns = _READING,
+    reading: Tables = _READING,
     output: Output = OUTPUT,
 ) -> None:
     """Forecast by age or grade, and by sex.
@@ -184,7 +175,7 @@ def _number(text: str, option: str, example: str) -> float:
         raise InputError(f"Cannot read {text!r} in {option}. Write it like {example}.") from None
 
 
-def _controlled(result: CohortForecast, controls: list[str], reading: AgeReading) -> CohortForecast:
+def _controlled(result: CohortForecast, controls: list[str], reading: Tables) -> CohortForecast:
     """Text with a file ending names a table, and any other a method. Totals come first, and then ages."""
     from ...cohorts.control import has_ages
     from ...cohorts.steps import require_two_dates

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
@@ -73,18 +74,20 @@ def write_forecast(results: Results, runs: Runs, sums: Sequence[str], rates: pd.
     """The first of the runs in the report, the workbook and pictures."""
     (_, result), *others = runs.items()
     report, panel, ages = results.report, result.panel, result.panel.age_groups
-    report.forecast(result.totals, {name: run.totals for name, run in others})
+    totals = copy.copy(result.totals)
+    totals.method = result.method
+    report.forecast(totals, {name: run.totals for name, run in others})
     report.ages(panel.cells, result.cells, ages.titles, result.indicators if ages.whole_life else None, ages.noun)
     report.assumptions(text.assumptions(result))
     results.workbook(result)
     report.section(f"By {ages.noun}")
-    results.picture("pyramid", lambda: cohorts.plot_pyramid(result))
     results.shown.append(result.summary())
     report.table(result.summary(), folded=len(ages) > 25)
     households = None if rates is None else result.households(rates, "all")["households"]
     if len((table := _sums(result, sums, "all"))["ages"].unique()) > 1 or households is not None:
         results.table(text.sums_table(table, households, titled(panel.totals, f"sums of {ages.noun}s")))
     map_forecast(results, Forecast(result.cells.totals().loc[panel.mapped.ids], panel.mapped, "cohort"))
+    results.picture("pyramid", lambda: cohorts.plot_pyramid(result))
 
 
 def write_fit(results: Results, fit: Fit, result: CohortForecast, given_entrants: bool) -> None:
@@ -99,6 +102,7 @@ def write_fit(results: Results, fit: Fit, result: CohortForecast, given_entrants
     report.table(fit.summary(), folded=True)
     if isinstance(fit, CohortFit):
         report.credit(LOLONIS)
+        report.paragraph(text.filters(fit))
         results.map("filters", lambda: cohorts.plot_filters(fit), fit.panel.mapped)
         if fit.sweep is not None:
             _write_sweep(results, fit.sweep)

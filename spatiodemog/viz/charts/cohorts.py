@@ -155,7 +155,7 @@ def _plot_support(canvas: Canvas, least: pd.Series) -> Figure:
     labels = [f"under {tops[0]:,g}", *(f"{low:,g}–{top:,g}" for low, top in pairwise(tops)), f"{tops[-1]:,g} or more"]
     colours = np.array([GREENS[round(place)] for place in np.linspace(5, 1, len(labels))])
     classes = np.searchsorted(tops, least, side="right")
-    title = "No area needs to pool. Shown: the M at which each would begin to"
+    title = "Nothing is pooled. Each area would pool with an M above:"
     canvas.draw(canvas.axes[0], pd.Series(colours[classes], least.index), title)
     counts = np.bincount(classes, minlength=len(labels))
     return canvas.add_key({f"{labels[at]} ({counts[at]:,})": colours[at] for at in np.flatnonzero(counts)})

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...cohorts.fit import CohortFit
+from ...cohorts.fit import OWN, CohortFit
 from ...cohorts.forecast import ROUNDED, CohortForecast
 from ...common.messages import listing
 from ...common.text_table import TextTable
@@ -21,9 +21,9 @@ AGE_ERROR = (
 )
 
 _ENTRIES = {
-    "trend": "They follow each area's own straight-line trend.",
-    "constant": "They stay at their recent number.",
-    "child-woman": "They follow the women of childbearing age, at the recent child-woman ratio.",
+    "trend": "Follow each area's own straight-line trend.",
+    "constant": "Stay at their recent number.",
+    "child-woman": "Follow the women of childbearing age, at the recent child-woman ratio.",
 }
 
 
@@ -47,7 +47,7 @@ def assumptions(forecast: CohortForecast) -> dict[str, str]:
 def method(fit: CohortFit | CohortAutoFit, given_entrants: bool) -> dict[str, str]:
     """The method, and how it treats the youngest."""
     moving = f"Each cohort moves up through the groups, in steps of {fit.step} year{'s' * (fit.step > 1)}."
-    facts = {"The youngest": "They are as given." if given_entrants else _ENTRIES[fit.entry]}
+    facts = {"The youngest": "As given." if given_entrants else _ENTRIES[fit.entry]}
     if isinstance(fit, CohortFit):
         limit = "" if fit.model.max_distance is None else f" within {fit.model.max_distance}"
         return facts | {
@@ -55,7 +55,7 @@ def method(fit: CohortFit | CohortAutoFit, given_entrants: bool) -> dict[str, st
             f"counts average M = {fit.threshold:,.12g}, or else over the study area."
         }
     if len(fit.held):
-        facts["Prisons and barracks"] = (
+        facts["Men held apart"] = (
             f"In {len(fit.held):,} areas men far outnumber women. The {fit.held.sum():,.0f} extra men do not age."
         )
     return facts | {
@@ -64,13 +64,24 @@ def method(fit: CohortFit | CohortAutoFit, given_entrants: bool) -> dict[str, st
     }
 
 
+def filters(fit: CohortFit) -> str:
+    """How much the filter pooled, to go with its map."""
+    pooled = fit.ratios["pooled"] != OWN
+    if pooled.any():
+        return f"{pooled.sum():,} of the {len(pooled):,} ratios rest on several areas. The map shows on how many."
+    return (
+        f"Every area has enough people in every group for M = {fit.threshold:,.12g}, so nothing is pooled. The map "
+        "shows each area's smallest mean count: with an M above that, the area would begin to pool."
+    )
+
+
 def sums_table(sums: pd.DataFrame, households: pd.Series | None, title: str) -> TextTable:
     """The study area's sums at the launch and at the end, with the 80% interval if there is one."""
     sums, rows = sums.droplevel(0), []
     launch, last = sums.index.min(), sums.index.max()
     for ages, years in sums.groupby("ages", sort=False):
         bounds = [f"{years['lower80'][last]:,.0f} to {years['upper80'][last]:,.0f}"] if "lower80" in years else []
-        rows.append([*_change("All" if ages == "all" else str(ages), years["population"]), *bounds])
+        rows.append([*_change("All" if ages == "all" else str(ages).replace("-", "–"), years["population"]), *bounds])
     header = ["", f"{launch}", f"{last}", "Change", "80% interval"][: len(rows[0])]
     more = [] if households is None else [[[*_change("Households", households), ""][: len(header)]]]
     return TextTable(title, header, [rows, *more], [])
