@@ -129,6 +129,6 @@ def _place(panel: CohortPanel, files: list[Path]) -> str:
         if all(map(str.isalpha, words)) and any(
             len(word) > 2 and not re.fullmatch(_KINDS, word.lower()) for word in words
         ):
-            return " ".join(word[0].upper() + word[1:] for word in words)
+            return " ".join(word.title() if re.search("[aeiou]", word) else word.upper() for word in words)
     names = panel.totals.names
     return names.iloc[0] if names is not None and len(names) == 1 else ""

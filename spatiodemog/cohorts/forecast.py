@@ -122,15 +122,16 @@ class CohortForecast:
         """
         if by not in ("id", "parent"):
             raise InputError(f"Totals are by 'id' or by 'parent', not by {by!r}.")
-        result = copy.copy(self)
+        wanted, margins, keeps_parents = self._totals, self._margins, self._keeps_parents
         if control.has_ages(totals):
-            step, result._margins = "controlled by age", control.Margins.of(totals, self.panel, list(self.years))
+            step, margins = "controlled by age", control.Margins.of(totals, self.panel, list(self.years))
         else:
             step = f"controlled to {totals.method if isinstance(totals, Forecast) else 'given totals'}"
-            result._totals = control.area_totals(totals, by, self.panel, self.cells, self._quarters)
+            wanted = control.area_totals(totals, by, self.panel, self.cells, self._quarters)
             nested = isinstance(totals, Forecast) and any("controlled" in each for each in totals.adjustments)
-            result._keeps_parents = by == "parent" or nested or _whole_parents(result._totals, self.panel)
-        return result._then(step, control.controlled(self.cells, result._totals, result._margins, self._quarters))
+            keeps_parents = by == "parent" or nested or _whole_parents(wanted, self.panel)
+        counts = control.controlled(self.cells, wanted, margins, self._quarters)
+        return self._then(step, counts, _totals=wanted, _margins=margins, _keeps_parents=keeps_parents)
 
     def round(self) -> Self:
         """Round to whole people, keeping each area's total and every control total. Do this last.
@@ -142,10 +143,8 @@ class CohortForecast:
 
     def with_quarters(self, quarters: np.ndarray, panel: CohortPanel) -> Self:
         """This forecast of households plus group quarters, as a forecast of `panel`. `GroupQuarters` calls it."""
-        result = self._then("group quarters held apart", self.counts + quarters)
-        result._quarters, result._launch_quarters = quarters, panel.counts[-1:] - self.panel.counts[-1:]
-        result.panel = panel
-        return result
+        held = {"_quarters": quarters, "_launch_quarters": panel.counts[-1:] - self.panel.counts[-1:]}
+        return self._then("group quarters held apart", self.counts + quarters, panel=panel, **held)
 
     def sum_ages(self, ages: str, by: Level = None, sex: str | None = None) -> pd.DataFrame:
         """The people of a range of ages, at the launch and in each year, with intervals if the forecast has them.
@@ -273,9 +272,9 @@ class CohortForecast:
     def _errors(self, by: Level, counts: np.ndarray) -> uncertainty.Errors:
         return uncertainty.Errors.of(counts, self.totals, self.panel, self._groups(by))
 
-    def _then(self, step: str, counts: np.ndarray) -> Self:
+    def _then(self, step: str, counts: np.ndarray, **changed: object) -> Self:
         result = copy.copy(self)
-        result.counts, result.adjustments, result._sums = counts, (*self.adjustments, step), None
+        vars(result).update(changed, counts=counts, adjustments=(*self.adjustments, step), _sums=None)
         return result
 
 

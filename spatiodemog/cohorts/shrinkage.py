@@ -83,41 +83,30 @@ class ShrunkRatios:
         self.entry = entries.CHILD_WOMAN if entries.choose_entry(panel, self.step, None) != "trend" else "constant"
         self._mothers = _bell(ages.lower[:, None] - ages.lower[:shift], *_MOTHERS)
         self._mothers[-1] *= not ages.open_ended
-        reached = history[:-1]
-        fed = np.concatenate([self._parents_of(reached), feeders(history[1:], ages, shift)], axis=-1)
-        # A group that was not yet recorded at one end of a period says nothing about it.
-        since = np.maximum(panel.since, np.append(panel.since[:shift], panel.since[:-shift] + self.step))
-        known = (np.array(self.dates[:-1])[:, None] >= since)[:, None, None]
-        reached, fed = reached * known, fed * known
+        self.pools, weights = Pools(panel), self._weights(HALF_LIFE if ages.noun == "age" else 1)
 
+        reached, fed, known = self._periods(history)
         above, below = reached.sum(axis=1), fed.sum(axis=1)
-        lately, weights = self._weights(SHORT_HALF_LIFE), self._weights(HALF_LIFE if ages.noun == "age" else 1)
-        self.overall = over(
-            np.tensordot(lately, above, 1), np.tensordot(lately, below, 1), np.arange(len(ages)) >= shift
-        )
+        top, bottom = (np.tensordot(self._weights(SHORT_HALF_LIFE), each, 1) for each in (above, below))
+        self.overall = over(top, bottom, np.arange(len(ages)) >= shift)
         # Each period is measured against the study area's ratios of its own time, which have since changed.
-        seen, expected = (np.tensordot(weights, each, 1) for each in (reached, fed * over(above, below, 0)[:, None]))
-        periods = np.tensordot(weights, known, 1)
-        self._usual = over(np.tensordot(weights, fed, 1), periods, 0)
+        seen, expected, fed, periods = (
+            np.tensordot(weights, each, 1) for each in (reached, fed * over(above, below, 0)[:, None], fed, known)
+        )
         for counts in (seen, expected):
             counts[..., :shift] = counts[..., :shift].sum(axis=(1, 2), keepdims=True)
+        self.trust, likely, relative = _shrunk(seen, expected, self.pools)
 
-        self.pools = Pools(panel)
-        usual = _ordinary(seen, expected)
-        around = (self.pools.around(usual * seen) + PRIOR) / (self.pools.around(usual * expected) + PRIOR)
-        self.trust = 1 - _ordinary(seen, around * expected) * PRIOR / ((seen + around * expected) / 2 + PRIOR)
-        likely = self.trust * seen + (1 - self.trust) * around * expected
-        self._relative = np.where(expected > 0, over(likely, expected, 1), around)
+        self.ratios, self._usual = relative * self.overall, over(fed, periods, 0)
         if self.entry == entries.CHILD_WOMAN:
-            self._relative[..., :shift] *= self._reversion(history[0])[:, None, None]
-        self.ratios = self._relative * self.overall
+            self.ratios[..., :shift] *= self._reversion(relative)[:, None, None]
         if ages.noun == "age":
-            self.ratios[..., shift:] *= self._calm()[:, None, None]
+            self.ratios[..., shift:] *= self._calm(relative)[:, None, None]
         # Where nobody fed a group, all who are seen in it came from outside.
         self.arrivals = np.where(expected > 0, (self.ratios - 1).clip(min=0) * self._usual, over(likely, periods, 0))
         # An area that has since emptied, such as a school that closed, draws fewer.
-        sizes = history.sum(axis=(2, 3))
-        self.arrivals *= over(sizes[0] + 1, weights @ sizes[:-1] / weights.sum() + 1, 1).clip(max=1)[:, None, None]
+        sizes = history.sum(axis=(2, 3)) + 1
+        self.arrivals *= (sizes[0] / np.average(sizes[:-1], axis=0, weights=weights)).clip(max=1)[:, None, None]
         self._entrants = self._steady_entrants(history)
 
     def project(self, steps: Sequence[float], entrants: pd.DataFrame | None = None) -> np.ndarray:
@@ -154,6 +143,14 @@ class ShrunkRatios:
             counts[at] = between(first, last[0], self.step, elapsed, self.panel.age_groups) if elapsed else first
         return counts
 
+    def _periods(self, history: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each past step: those who reached each group, those who fed it, and whether both were recorded."""
+        panel, shift = self.panel, self.shift
+        fed = np.concatenate([self._parents_of(history[:-1]), feeders(history[1:], panel.age_groups, shift)], axis=-1)
+        since = np.maximum(panel.since, np.append(panel.since[:shift], panel.since[:-shift] + self.step))
+        known = (np.array(self.dates[:-1])[:, None] >= since)[:, None, None]
+        return history[:-1] * known, fed * known, known
+
     def _parents_of(self, counts: np.ndarray) -> np.ndarray:
         """For each entering group, the women of the ages that had those children."""
         if self.entry != entries.CHILD_WOMAN:
@@ -163,24 +160,22 @@ class ShrunkRatios:
     def _weights(self, half_life: float) -> np.ndarray:
         return 0.5 ** (np.arange(len(self.dates) - 1) * self.step / half_life)
 
-    def _reversion(self, counts: np.ndarray) -> np.ndarray:
+    def _reversion(self, relative: np.ndarray) -> np.ndarray:
         """For each area, the factor that takes its children per woman part of the way to the study area's.
 
         A college town has few children per woman because of its students, and that lag lasts.
         """
-        ages, women = self.panel.age_groups, entries.women(counts, self.panel)[:, 0]
+        ages, women = self.panel.age_groups, entries.women(self.panel.counts[-1], self.panel)[:, 0]
         older = self._mothers * (ages.lower >= _SETTLED + self.step / 2)[:, None]
         every, settled = ((women @ weights).sum(axis=1) for weights in (self._mothers, older))
         students = np.log(over(every + PRIOR, settled * over(every.sum(), settled.sum(), 0) + PRIOR, 1)).clip(min=0)
-        lead = np.log(self._relative[:, 0, 0] + 1e-12)
+        lead = np.log(relative[:, 0, 0] + 1e-12)
         return np.exp((FERTILITY_KEPT - 1) * np.where(lead < 0, np.minimum(lead + students, 0), lead))
 
-    def _calm(self) -> np.ndarray:
+    def _calm(self, relative: np.ndarray) -> np.ndarray:
         """For each area, the factor that takes the edge off a boom."""
         usual = feeders(self.panel.counts[-1], self.panel.age_groups, self.shift) * self.overall[:, self.shift :]
-        gain = np.log(
-            over((self._relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12
-        )
+        gain = np.log(over((relative[..., self.shift :] * usual).sum(axis=(1, 2)), usual.sum(axis=(1, 2)), 1) + 1e-12)
         lead, scale = (gain - np.median(gain)).clip(min=0), BOOM * self.step
         return np.exp(scale * np.arcsinh(lead / scale) - lead)
 
@@ -190,6 +185,16 @@ class ShrunkRatios:
         youngest = history[..., : self.shift]
         mean = (youngest * recorded).sum(axis=0) / recorded.sum(axis=0)
         return mean + mean**2 / (mean**2 + _SURE) * (youngest[0] - mean)
+
+
+def _shrunk(seen: np.ndarray, expected: np.ndarray, pools: Pools) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The weight of each area's own count, the count that is likely given its neighbours', and that over `expected`."""
+    lent = _ordinary(seen, expected)
+    around = (pools.around(lent * seen) + PRIOR) / (pools.around(lent * expected) + PRIOR)
+    theirs = around * expected
+    trust = 1 - _ordinary(seen, theirs) * PRIOR / ((seen + theirs) / 2 + PRIOR)
+    likely = trust * seen + (1 - trust) * theirs
+    return trust, likely, over(likely, expected, around)
 
 
 def _ordinary(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
