@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from ..areas.trends import nearest_year
@@ -11,6 +11,12 @@ from ..forecasts.forecast import Forecast
 from ..models.base import Model, as_it_was
 from ..models.methods import model_named
 
+REPEATABLE: dict[str, Callable[[Forecast], Forecast]] = {
+    "tempered": Forecast.temper,
+    "controlled to parent trends": Forecast.control,
+}
+"""The adjustments that need nothing from the user, and so can be made at any launch."""
+
 _RIVALS = ("auto", "model1")
 _MOST_WITH_INTERVALS = 20_000  # they take up to six more fits
 
@@ -18,7 +24,7 @@ _MOST_WITH_INTERVALS = 20_000  # they take up to six more fits
 def track_record(model: Model, forecast: Forecast) -> dict[str, Forecast]:
     """Forecasts of the count that `forecast` starts from, by title, with that of `model` first.
 
-    That one is tempered if `forecast` is, and has intervals if `forecast` has and the areas are not very many.
+    That one has the `REPEATABLE` adjustments of `forecast`, and its intervals unless the areas are very many.
     """
     panel, reasons = forecast.panel, []
     intervals = forecast.has_intervals and len(panel) <= _MOST_WITH_INTERVALS
@@ -27,10 +33,12 @@ def track_record(model: Model, forecast: Forecast) -> dict[str, Forecast]:
         with quietly():
             try:
                 own = as_it_was(model).fit(past).forecast(years, intervals=intervals)
+                for step in filter(None, map(REPEATABLE.get, forecast.adjustments)):
+                    own = step(own)
             except InputError as error:
                 reasons.append(f"From {launch}: {error}")
                 continue
-            found = {forecast.method: own.temper() if "tempered" in forecast.adjustments else own}
+            found = {forecast.method: own}
             for name in _RIVALS:
                 with suppress(InputError):
                     found[name] = found.get(name) or model_named(name).fit(past).forecast(years)

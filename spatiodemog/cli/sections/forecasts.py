@@ -5,7 +5,7 @@ from __future__ import annotations
 import spatiodemog as sd
 
 from ...common.messages import InputError, listing, note
-from ...evaluation.track_record import track_record
+from ...evaluation.track_record import REPEATABLE, track_record
 from ...forecasts.forecast import Forecast
 from ...models.auto.model import AutoFit
 from ...models.base import Fit
@@ -47,8 +47,8 @@ def _put_to_the_test(results: Results, fitted: Fit, result: Forecast) -> None:
     except InputError as error:
         report.answer(f"None could be run, so nothing here shows how far to trust the method. {error}", "Backtest")
         return
-    left_out = set(result.adjustments) - {"tempered", "rounded"} or getattr(fitted.model, "totals", None) is not None
-    caveat = "The test had no control totals or limits. " * bool(left_out)
+    left_out = set(result.adjustments) - {*REPEATABLE, "rounded"} or getattr(fitted.model, "totals", None) is not None
+    caveat = "The test had none of the totals or limits that were given. " * bool(left_out)
     report.track_record(earlier, f"{caveat}This is one period, and the constants of auto rest on later counts too.")
 
 

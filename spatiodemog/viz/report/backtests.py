@@ -34,6 +34,7 @@ def add_track_record(found: Findings, forecasts: Mapping[str, Forecast], caveat:
     errors = _show(found, {(launch, year): guesses})
     scored = errors[title].dropna().index
     if scored.empty:
+        found.say("Backtest", f"No area has both a forecast from {launch} and people in {year}, so none is scored.")
         return
     sizes, actual = errors.loc[scored].abs().mean(), counts.loc[scored, year]
     against = f"from {launch} to {year}" + f"; {sizes[_BASELINE]:.1f}% for no change" * (title != _BASELINE)
@@ -64,13 +65,12 @@ def add_backtest(found: Findings, tested: Backtest) -> None:
     errors = _show(found, {period: each.clip(lower=0) for period, each in guesses.items()})
     if "forecast" in found.profile:
         return
+    rank = f"did best of {len(scores)} methods" if len(scores) > 1 else "is the only method tested"
     best, launches = scores.index[0], listing([launch for launch, _ in periods], 4)
-    found.headlines.append(
-        Headline(best, f"did best of {len(scores)} methods", f"{horizon:g} years on from {launches}")
-    )
-    baseline = scores["mape"].get(tested.baseline) if best != tested.baseline else None
-    against = "" if baseline is None else f"{baseline:,.1f}% for {tested.baseline}"
-    found.headlines.append(Headline(f"{scores.loc[best, 'mape']:,.1f}%", "its mean error", against))
+    found.headlines.append(Headline(best, rank, f"{horizon:g} years on from {launches}"))
+    size, skill = scores.loc[best, ["mape", "skill"]]  # skill is on the same areas, where a curve covers only some
+    against = f"{size / (1 - skill):,.1f}% for {tested.baseline}" if best != tested.baseline and skill < 1 else ""
+    found.headlines.append(Headline(f"{size:,.1f}%", "its mean error", against))
     if pd.notna(held := scores.loc[best, "coverage80"]):
         found.headlines.append(Headline(f"{held:.0f}%", "of counts inside its 80% intervals"))
     if len(scores) > 1:
