@@ -232,3 +232,10 @@ def test_the_demo_says_why_its_model_2_is_not_the_plain_one(run):
     assert re.search(r"model2 +\S+ +12\.07", out)
     assert "the covariate log(population)" in out
     assert "Model 2's MAPE is 9.85" in out
+
+
+def test_pooled_dates_are_listed_under_the_date_that_is_shown(run, opened, michigan):
+    run("regress", "michigan", "growth ~ lag(growth)", "--at", "all")
+    page = opened()
+    assert page.locator(".areas th").all_inner_texts()[2] == "Log growth to 1980"
+    assert cells(page)[0][2] == wording.signed(michigan.growth()[michigan.base.idxmax()], 4)

@@ -122,6 +122,11 @@ CHANCES = Sequential((5.0, 20.0, 35.0, 50.0, 65.0, 80.0, 95.0), BROWN_GREEN[::-1
 CLUSTER_CLASSES = Classes(tuple(CLUSTER_COLOURS), tuple(CLUSTER_COLOURS.values()))
 
 
+def change_scale(percents: pd.Series) -> Diverging:
+    """For percent change. No loss passes 100%, so the step stops at 20, however fast some areas grow."""
+    return Diverging(min(20.0, Diverging.fitted(percents, BROWN_GREEN).step), BROWN_GREEN)
+
+
 def scale_for(values: pd.Series, kind: str | None = None) -> Scale:
     """A "diverging" or "sequential" scale, or "classes". By default, numbers of both signs diverge about zero."""
     if kind == "classes" or not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):

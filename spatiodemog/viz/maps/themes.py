@@ -19,7 +19,17 @@ from ...evaluation.metrics import percent_errors
 from ...forecasts.forecast import Forecast
 from ...weights.matrix import Weights, among_known
 from .canvas import Canvas
-from .classes import BLUE_RED, BROWN_GREEN, CLUSTER_COLOURS, ERRORS, FADED, Classes, Diverging, Scale, scale_for
+from .classes import (
+    BLUE_RED,
+    CLUSTER_COLOURS,
+    ERRORS,
+    FADED,
+    Classes,
+    Diverging,
+    Scale,
+    change_scale,
+    scale_for,
+)
 from .values import Values, by_title, residual_layers
 
 if TYPE_CHECKING:
@@ -69,7 +79,7 @@ def plot_growth(data: Panel | Forecast, start: float | None = None, end: float |
         start, end = period_of(data, start, end)
         title = f"population change, {start}–{end}"
     change = 100 * (counts[end] / counts[start].where(counts[start] > 0) - 1)
-    return _maps(panel, title, {"": change}, Diverging.fitted(change, BROWN_GREEN), "Change (%)")
+    return _maps(panel, title, {"": change}, change_scale(change), "Change (%)")
 
 
 def plot_errors(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ...areas.panel import as_year
 from ...common.text_table import distinct
 
 if TYPE_CHECKING:
@@ -17,7 +18,9 @@ Values = pd.Series | pd.DataFrame | Mapping[str, pd.Series]
 
 def by_title(values: Values) -> dict[str, pd.Series]:
     """One Series for each map; a single one has no title."""
-    return {"": values} if isinstance(values, pd.Series) else {str(title): each for title, each in values.items()}
+    if isinstance(values, pd.Series):
+        return {"": values}
+    return {str(as_year(title) if isinstance(title, float) else title): each for title, each in values.items()}
 
 
 def residual_layers(fits: Sequence[RegressionFit]) -> dict[str, pd.Series]:

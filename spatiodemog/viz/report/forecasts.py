@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ...areas.panel import WHOLE_AREA
 from ...forecasts.forecast import Forecast
-from ..maps.classes import BROWN_GREEN, CHANCES, PURPLES, Diverging, Sequential
+from ..maps.classes import CHANCES, PURPLES, Sequential, change_scale
 from ..maps.values import by_title
 from .findings import Findings, Headline, thinned
 from .layers import Layer
@@ -117,7 +117,7 @@ def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) ->
 
 def _layers(forecast: Forecast, change: pd.DataFrame, future: Mapping[str, pd.DataFrame]) -> list[Layer]:
     years, launch = thinned(forecast.years, _MOST_YEARS), forecast.launch
-    scale = Diverging.fitted(change[years[-1]], BROWN_GREEN)
+    scale = change_scale(change[years[-1]])
     layers = [Layer("Change", by_title(change[years]), scale, f"Forecast change from {launch}.", "%", first=-1)]
     if forecast.has_intervals:
         centre = future["population"]

@@ -44,7 +44,7 @@ def add_regressions(found: Findings, fits: Sequence[RegressionFit]) -> None:
         formulas = dict.fromkeys(filter(None, (getattr(fit.model, "formula", "") for fit in fits)))
         found.sentences += [("Formula", formula) for formula in formulas]
         _answer(found, fits)
-        found.tabulate({_capital(fits[0].outcome): _last(fits[0].observed)}, 4)
+        found.tabulate({_last_outcome(fits[0]): _last(fits[0].observed)}, 4)
         found.tabulate({f"{title} residual": _last(fit.residuals) for title, fit in _titled(fits).items()}, 4)
     if missed := [fit for fit in _ranked(fits) if fit.missed_constant]:
         first = next((fit for fit in missed if fit.spatial_term), missed[0])
@@ -159,7 +159,9 @@ def _layers(fits: Sequence[RegressionFit]) -> list[Layer]:
     residuals, outcome = residual_layers(fits), fits[0].outcome
     scale = Diverging.fitted(pd.concat(residuals.values()), BLUE_RED)
     about = f"Observed minus fitted {outcome}. Red is higher than the model expected."
-    layers = [Layer("Residuals", residuals, scale, about, first=-1, in_profile=True)]
+    best = fits.index(_ranked(fits)[0])
+    latest = (best + 1) * len(residuals) // len(fits) - 1
+    layers = [Layer("Residuals", residuals, scale, about, first=latest, in_profile=True)]
     for measure, fdr, test in (
         ("Clusters (LISA)", False, "at p < 0.05, uncorrected, which marks about a tenth of the areas even in noise"),
         ("Clusters, corrected", True, "that are left when the false discovery rate is held to 5%"),
@@ -171,9 +173,8 @@ def _layers(fits: Sequence[RegressionFit]) -> list[Layer]:
                     clusters[title] = lisa(_last(fit.residuals), fit.weights, fdr=fdr)["cluster"]
         if clusters:
             about = f"Clusters of the {'latest ' * (len(residuals) > len(fits))}residuals {test}."
-            layers.append(Layer(measure, clusters, CLUSTER_CLASSES, about, first=-1, in_profile=fdr))
-    observed = _last(fits[0].observed)
-    about = f"{_capital(outcome)}{', at the last date' * (len(observed) < len(fits[0].observed))}."
+            layers.append(Layer(measure, clusters, CLUSTER_CLASSES, about, first=best, in_profile=fdr))
+    observed, about = _last(fits[0].observed), f"{_last_outcome(fits[0])}."
     layers.append(Layer("Outcome", {"": observed}, scale_for(observed), about, in_profile=True))
     for fit in fits:
         if fit.local_coefficients is not None and fit.local_significant is not None:
@@ -205,5 +206,8 @@ def _figure(value: float) -> str:
     return f"{value:{'z.3f' if 0.01 <= abs(value) < 100 else ',.0f' if abs(value) >= 100 else '.2g'}}".replace("-", "−")
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:] if text.startswith("log ") else text
+def _last_outcome(fit: RegressionFit) -> str:
+    """The label of the `_last` of the observed values."""
+    if len(dates := list(fit.residuals_by_date)) == 1:
+        return f"L{fit.outcome[1:]}" if fit.equation.is_growth else fit.outcome
+    return f"Log growth to {dates[-1]}" if fit.equation.is_growth else f"{fit.equation.outcome.name}, {dates[-1]}"

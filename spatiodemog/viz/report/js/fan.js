@@ -15,7 +15,7 @@ function fanChart({ counts, launch = Infinity, line = [], bands = [], others = [
   let [least, most] = [Math.min(...all), Math.min(Math.max(...all), 3 * Math.max(...central, 1))];
   const room = Math.max(0.04 * (most - least), (Math.max(0.45 * most, 4) - (most - least)) / 2);
   [least, most] = [least < most / 3 ? 0 : Math.max(0, least - room), most + room];
-  const levels = ticks(least, most, 6);
+  const levels = ticks(least, most, 7);
   const labels = axisLabels(levels);
   const left = 12 + 6.4 * Math.max(...labels.map((label) => label.length));
   const [first, last] = [Math.min(...years), Math.max(...years)];

@@ -21,13 +21,13 @@ function historyOf({ history, forecast }, places, row) {
   if (!history) return null;
   const counts = places.of(history.counts, row).map((value, place) => [history.years[place], value]);
   const step = [1, 2, 5, 10].find((each) => counts.length <= 6 * each) ?? 20;
-  const some = counts.filter((_, place) => (counts.length - 1 - place) % step === 0).map(([year, value]) => `${people(value)}\u00a0in\u00a0${year}`);
+  const some = counts.filter(([, value], place) => value >= 0 && (counts.length - 1 - place) % step === 0).map(([year, value]) => `${people(value)}\u00a0in\u00a0${year}`);
   return html("div", { class: "history" }, fanChart({ counts, ...(forecast && linesOf(forecast, places, row)) }), html("small", {}, `Counted: ${some.join("; ")}.`));
 }
 
 function linesOf({ launch, base, years, series, others }, places, row) {
   const path = (values) => [[launch, base[row]], ...places.of(values, row).map((value, place) => [years[place], value])];
-  const bands = series.lower80 ? [95, 80].map((level) => ({ level, lower: path(series[`lower${level}`]), upper: path(series[`upper${level}`]) })) : [];
+  const bands = series.lower80?.[row * years.length] >= 0 ? [95, 80].map((level) => ({ level, lower: path(series[`lower${level}`]), upper: path(series[`upper${level}`]) })) : [];
   return { launch, line: path(series.population), bands, others: others.map(({ title, values }) => ({ title, points: path(values) })) };
 }
 
