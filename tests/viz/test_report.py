@@ -42,7 +42,7 @@ def test_a_forecast_report_stands_alone_and_keeps_markup_as_text(run, opened, od
     page = opened(Path("results/report.html").rename("sent.html"))
     headings = page.locator("h2").all_inner_texts()
     assert [headings[0], *headings[-3:]] == ["Map and profiles", "Areas", "Assumptions", "What was read"]
-    assert page.inner_text(".headlines b") == f"{expected[:, 2030].sum():,}"
+    assert cells(page, ".profile")[2][:2] == ["2030", f"{expected[:, 2030].sum():,}"]
     assert page.inner_text("pre") == f"spatiodemog forecast towns.parquet {' '.join(options)}"
     assert f"spatiodemog {sd.__version__}" in page.inner_text("#made")
     assert "without neighbours" in page.text_content("aside")
@@ -109,8 +109,8 @@ def test_the_answer_and_the_profiles_give_the_figures_of_the_files(run, opened, 
     total = pd.read_csv("results/total.csv").iloc[-1]
     page, gain = opened(), areas["population"] - michigan.base
     first, _, declining, _ = page.locator(".headlines p").all_inner_texts()
-    assert f"{total.population:,.0f}" in first
-    assert f"{total.lower80:,.0f} to {total.upper80:,.0f}" in first
+    millions = [float(figure) for figure in re.findall(r"([\d.]+) million", first)]
+    assert millions == pytest.approx((total[["population", "lower80", "upper80"]] / 1e6).tolist(), abs=0.05)
     assert declining.split()[0] == str((gain < 0).sum())
     assert page.inner_text("p:has-text('Growth.') a") == gain.idxmax()
     assert page.inner_text("p:has-text('Decline.') a") == gain.idxmin()

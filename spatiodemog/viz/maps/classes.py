@@ -27,10 +27,11 @@ _SPOTS = {"hot spot": BLUE_RED[-1], "cold spot": BLUE_RED[0]} | dict(list(CLUSTE
 
 @dataclass(frozen=True)
 class Diverging:
-    """Eight classes, mirrored about zero at `step`, twice `step` and four times `step`."""
+    """Eight classes, mirrored about zero at three `multiples` of `step`."""
 
     step: float
     colours: tuple[str, ...]
+    multiples: tuple[int, int, int] = (1, 2, 4)
 
     @classmethod
     def fitted(cls, values: pd.Series, colours: tuple[str, ...]) -> Diverging:
@@ -46,7 +47,7 @@ class Diverging:
 
     @property
     def edges(self) -> np.ndarray:
-        return self.step * np.array([-4, -2, -1, 0, 1, 2, 4], dtype=float)
+        return self.step * np.array([*(-each for each in self.multiples[::-1]), 0, *self.multiples], dtype=float)
 
     def colour(self, values: pd.Series) -> pd.Series:
         """Each value's colour, missing where it is. A value on an edge goes to the class further from zero."""
@@ -123,8 +124,17 @@ CLUSTER_CLASSES = Classes(tuple(CLUSTER_COLOURS), tuple(CLUSTER_COLOURS.values()
 
 
 def change_scale(percents: pd.Series) -> Diverging:
-    """For percent change. No loss passes 100%, so the step stops at 20, however fast some areas grow."""
-    return Diverging(min(20.0, Diverging.fitted(percents, BROWN_GREEN).step), BROWN_GREEN)
+    """For percent change. No loss passes 100%, so the step stops at 20, however fast some areas grow.
+
+    Where the usual breaks would leave most of many areas in one class, closer ones are tried.
+
+    >>> change_scale(pd.Series(np.linspace(-45, -15, 100))).edges.tolist()
+    [-40.0, -30.0, -20.0, 0.0, 20.0, 30.0, 40.0]
+    """
+    step = min(20.0, Diverging.fitted(percents, BROWN_GREEN).step)
+    scales = [Diverging(step, BROWN_GREEN, multiples) for multiples in ((1, 2, 4), (1, 2, 3), (2, 3, 4))]
+    fullest = [scale.colour(percents).value_counts(normalize=True).max() for scale in scales]
+    return scales[int(np.argmin(fullest)) if percents.count() >= 50 and fullest[0] > 0.45 else 0]
 
 
 def scale_for(values: pd.Series, kind: str | None = None) -> Scale:

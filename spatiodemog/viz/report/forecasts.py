@@ -15,7 +15,7 @@ from ..maps.values import by_title
 from .findings import Findings, Headline, thinned
 from .layers import Layer
 from .rows import Rows
-from .wording import joined, percent, signed
+from .wording import joined, percent, roughly, signed
 
 _MOST_YEARS, _MOST_FIGURES, _NAMED = 8, 1_500_000, 3
 _LIKELY = 0.8
@@ -63,15 +63,17 @@ def _total(found: Findings, forecast: Forecast, others: Mapping[str, Forecast]) 
     end = forecast.years[-1]
     last = forecast.population[end].dropna()
     total, start = last.sum(), forecast.panel.base[last.index].sum()
-    detail = "without an interval"
+    detail, spread = "without an interval", 0.0
     if len(last) < len(forecast.panel):
         detail = f"in the {len(last):,} of {len(forecast.panel):,} areas that the method applies to"
     elif forecast.has_intervals:
         lower, upper = forecast.sum_intervals().iloc[-1][["lower80", "upper80"]]
-        detail = f"80% interval {lower:,.0f} to {upper:,.0f}" if upper - lower > 2 else "as given, taken to be certain"
+        spread = upper - lower
+        detail = f"80% interval {roughly(lower, spread)} to {roughly(upper, spread)}"
+        detail = detail if spread > 2 else "as given, taken to be certain"
     elif totals := [other.population[end].sum() for other in others.values() if end in other.years]:
         detail = f"scenarios from {min(*totals, total):,.0f} to {max(*totals, total):,.0f}"
-    found.headlines.append(Headline(f"{total:,.0f}", f"people in {end}", detail))
+    found.headlines.append(Headline(roughly(total, spread), f"people in {end}", detail))
     if start:
         change = percent(100 * (total / start - 1))
         found.headlines.append(Headline(change, f"change from {forecast.launch}", f"when there were {start:,.0f}"))

@@ -51,6 +51,7 @@ def add_regressions(found: Findings, fits: Sequence[RegressionFit]) -> None:
         others = [fit.title for fit in fits if fit in missed and fit is not first]
         also = f" The table of coefficients shows the same for {joined(others)}." if others else ""
         found.say("The constant is missed", f"{first.missed_constant}{also}")
+    found.sentences += [("Caution", text) for text in dict.fromkeys(text for fit in fits for text in fit.cautions)]
     if found.rows.mapped is not None:
         found.layers += _layers(fits)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from markupsafe import Markup
 
 from ...areas.panel import Panel, as_year, space_of
@@ -58,6 +59,18 @@ def signed(value: float, digits: int = 0) -> str:
 
 def percent(change: float) -> str:
     return f"{signed(change, 1)}%"
+
+
+def roughly(people: float, spread: float) -> str:
+    """No more figures than an interval of this width supports.
+
+    >>> roughly(104_996_266, 19e6), roughly(21_825, 6_700), roughly(44.4, 30)
+    ('105.0 million', '21,800', '44')
+    """
+    zeros = int(np.log10(np.clip(spread / 20, 1, max(1, people / 10))))
+    if people >= 1e6 and zeros >= 4:
+        return f"{people / 1e6:,.{max(0, 6 - zeros)}f} million"
+    return f"{round(people, -zeros):,.0f}"
 
 
 def joined(parts: Sequence[str]) -> str:
