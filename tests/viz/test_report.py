@@ -1,11 +1,14 @@
 """Reports in a real browser."""
 
+import io
 import re
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 
 import spatiodemog as sd
 from spatiodemog.viz.maps.classes import BROWN_GREEN
@@ -151,13 +154,10 @@ def test_the_map_colours_picks_and_links(run, opened, panel_of, squares):
     panel_of(counts, geometry=squares([(0, 0), (1, 0), (2, 0)])).to_frame().to_file("row.gpkg")
     run("forecast", "row.gpkg", "--to", 2020, "--method", "model1")
     page = opened()
-    colours = """() => {
-        const map = document.querySelector(".sheets canvas");
-        return [0.2, 0.8].map((x) => [...map.getContext("2d").getImageData(x * map.width, map.height / 2, 1, 1).data]);
-    }"""
 
     def ends():
-        return ["#" + bytes(pixel[:3]).hex() for pixel in page.evaluate(colours)]
+        pixels = plt.imread(io.BytesIO(page.locator(".surface").screenshot()))
+        return [to_hex(pixels[len(pixels) // 2, int(x * pixels.shape[1])]) for x in (0.2, 0.8)]
 
     assert [BROWN_GREEN.index(colour) for colour in ends()] == [6, 0]
     page.click(".choices >> text=2010")

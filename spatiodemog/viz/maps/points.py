@@ -35,9 +35,9 @@ class Points:
         """The nearest point to each pixel, or -1 if it is out of reach; and the left, right, bottom and top."""
         pixel = self.unit / _PIXELS_A_POINT
         widest = float(np.clip(2 * self._spacing, _SMALLEST_REACH, _LARGEST_REACH)) * _PIXELS_A_POINT
-        corner = self.xy.min(axis=0) - widest * pixel
+        corner = self.xy.min(axis=0) - (widest + 3) * pixel
         places = ((self.xy - corner) / pixel).astype(int)
-        width, height = places.max(axis=0) + int(widest) + 1
+        width, height = places.max(axis=0) + int(widest) + 4
         seeds = np.full((height, width), -1, np.int32)
         seeds[places[:, 1], places[:, 0]] = np.arange(len(places))
         rows, columns = ndimage.distance_transform_edt(seeds < 0, return_distances=False, return_indices=True)

@@ -7,8 +7,9 @@ class Atlas {
     Object.assign(this, { element, layers, onChange, located: places.shapes.anchors.length / 2 });
     const [names, parents] = [places.names, places.parents].map((list) => list?.slice(0, this.located));
     const describe = (i) => [this.choice.title, valueText(this.choice.values[i], this.layer.scale)].filter(Boolean).join(": ");
+    const [width, height] = places.shapes.size;
+    element.style.setProperty("--aspect", clamp(width / height || 1, 0.75, 1.7));
     this.map = new AreaMap(element.querySelector(".map"), { names, parents, shapes: places.shapes }, { onPick, describe });
-    element.style.setProperty("--aspect", clamp(this.map.aspect, 0.75, 1.7));
     this.show();
   }
 

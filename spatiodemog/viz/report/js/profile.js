@@ -35,15 +35,16 @@ function futureOf({ forecast }, places, row) {
   if (!forecast) return null;
   const { launch, base, years, listed, series, method } = forecast;
   const [population, lower, upper, decline] = ["population", "lower80", "upper80", "decline"].map((name) => series[name] && places.of(series[name], row));
-  const bound = (value) => (base[row] >= 1e7 && value < 1e12 ? `${fixed(value / 1e6, 2)}M` : people(value));
+  const bound = (value) => (base[row] >= 1e7 && value < 1e12 ? `${fixed(value / 1e6, base[row] >= 5e7 ? 1 : 2)}M` : people(value));
   const rows = listed.map((at) => [
     years[at],
     people(population[at]),
     signedPercent(percentOff(population[at], Math.round(base[row]))),
     ...(lower ? [Number.isFinite(lower[at]) ? [lower[at], upper[at]].map(bound).join(" – ") : "–", chance(decline[at])] : []),
   ]);
-  const header = ["Year", "People", "Change", ...(lower ? ["80% interval", "Chance of\u00a0decline"] : [])];
-  return figures(`Forecast by ${method}`, header, [[launch, people(base[row]), ...header.slice(2).map(() => "")], ...rows]);
+  const header = ["Year", "People", "Change", ...(lower ? ["80% interval", "Chance of decline"] : [])];
+  const table = figures(`Forecast by ${method}`, header, [[launch, people(base[row]), ...header.slice(2).map(() => "")], ...rows]);
+  return fill(table, { class: "table future" }, []);
 }
 
 function agesOf({ ages }, places, row, year) {
