@@ -15,7 +15,7 @@ def test_the_launch_looks_as_far_ahead_as_half_of_the_history_allows(years, hori
 
 def test_it_repeats_the_adjustments_that_need_no_later_figures(michigan):
     model = sd.VossKale()
-    found = track_record(model, model.fit(michigan).forecast(1990).temper().control().limit(ceiling=50_000))
+    found = track_record(model, model.fit(michigan).forecast(1990).temper().control().limit(floor=1))
     expected = model.fit(michigan.until(1970)).forecast(1980).temper().control()
     assert list(found) == ["model1", "auto"]
     pd.testing.assert_frame_equal(found["model1"].population, expected.population)
