@@ -23,7 +23,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, CDPSession, sync_playwright
 from release import importing, released
 
 import spatiodemog as sd
@@ -94,6 +94,11 @@ def build(name: str, file: Path) -> None:
     print(time.process_time() - start)
 
 
+def processor_seconds(monitor: CDPSession) -> float:
+    """The time that all of a page's threads have worked, which other work on the machine does not lengthen."""
+    return {each["name"]: each["value"] for each in monitor.send("Performance.getMetrics")["metrics"]}["ProcessTime"]
+
+
 def measure(name: str, file: Path, environment: dict[str, str], browser: Browser, turns: int) -> dict[str, float]:
     """The figures of the package that this environment imports; none if it refuses the data."""
     command = [sys.executable, __file__, name, "--build", str(file)]
@@ -105,9 +110,13 @@ def measure(name: str, file: Path, environment: dict[str, str], browser: Browser
     page.goto(file.as_uri())
     page.wait_for_function("() => window.explorer?.shown ?? window.explorer?.analysis", timeout=0)
     found["opening, s"] = time.perf_counter() - start
+    monitor = page.context.new_cdp_session(page)
+    monitor.send("Performance.enable")
     for label, arguments in CHANGES.items():
+        before = processor_seconds(monitor)
         times = page.evaluate(TIME_CHANGES, [*arguments, 10 if label == FIRST else turns])
         found |= {f"{label}: median ms": statistics.median(times), f"{label}: worst ms": max(times)}
+        found[f"{label}: mean processor ms"] = 1000 * (processor_seconds(monitor) - before) / (len(times) + 1)
         if label == FIRST:
             page.evaluate("() => explorer.answers?.work()")
             found["opening until every choice is fitted, s"] = time.perf_counter() - start

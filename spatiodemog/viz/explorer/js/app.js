@@ -28,8 +28,11 @@ class Explorer {
     this.scatter = new Scatter(this.ui.scatter, data.clusters.colours, { ...pointer, onBrush: (box) => this.set({ brush: box && { box } }) });
     this.controls.show();
     this.#work();
-    this.resizes = new ResizeObserver(() => requestAnimationFrame(() => this.#showSizes()));
-    for (const node of [this.ui.scatter, this.ui.candidates.parentNode, this.ui.curve.parentNode]) this.resizes.observe(node);
+    this.resizes = new ResizeObserver((entries) => {
+      for (const { target, contentRect } of entries) SIZES.set(target, { width: Math.round(contentRect.width), height: Math.round(contentRect.height) });
+      requestAnimationFrame(() => this.#showSizes());
+    });
+    for (const frame of root.querySelectorAll(".chart")) this.resizes.observe(frame);
   }
 
   get choice() {
@@ -65,7 +68,8 @@ class Explorer {
       this.#work();
       this.#showAnswers();
     }
-    if (changed("choice", "compare", "layer", "subject")) this.#showChoices();
+    if (changed("layer", "subject")) this.#showChoices();
+    else if (changed("choice", "compare")) this.#markChoices();
     if (this.shown && changed("brush")) this.#showAreas();
     if (this.shown && changed("links")) this.#showLinks();
     if (this.shown && changed("picked", "hovered", "brush")) this.#showFocus();
@@ -120,9 +124,14 @@ class Explorer {
   #showChoices() {
     const { ui, data, state, answers, subjects, crowded } = this;
     this.later = void clearTimeout(this.later);
-    const [chosen, choose] = [[state.choice, state.compare], (choice) => this.set({ choice })];
-    if (subjects.length) showConclusion(ui, data, subjects, subjects[state.subject], answers.fits, crowded, chosen, choose);
-    ui.best.textContent = drawMorans(ui.candidates, data.choices, answers.morans[state.layer], crowded, chosen, choose);
+    const choose = (choice) => this.set({ choice });
+    if (subjects.length) showConclusion(ui, data, subjects, subjects[state.subject], answers.fits, crowded, choose);
+    ui.best.textContent = drawMorans(ui.candidates, data.choices, answers.morans[state.layer], crowded, choose);
+    this.#markChoices();
+  }
+
+  #markChoices() {
+    for (const chart of [this.ui.curve, this.ui.candidates]) markChoices(chart, this.state.choice, this.state.compare);
   }
 
   #showAreas() {

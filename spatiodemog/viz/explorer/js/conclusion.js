@@ -53,7 +53,7 @@ function verdictOn(subject, allFits, crowded) {
 const VERDICTS = { holds: "No", size: "Only in size", hardly: "Hardly", depends: "Yes", constant: "On the constant" };
 
 /** Fill the heading's answer, the sentences and the chart. */
-function showConclusion(ui, { choices }, subjects, subject, fits, crowded, chosen, onChoose) {
+function showConclusion(ui, { choices }, subjects, subject, fits, crowded, onChoose) {
   const [verdict, done] = [verdictOn(subject, fits, crowded), !fits.includes(null)];
   ui.verdict.className = done ? (verdict?.kind ?? "") : "";
   ui.verdict.textContent = done ? (VERDICTS[verdict?.kind] ?? "Cannot tell") : `working: ${fits.filter(Boolean).length} of ${fits.length}`;
@@ -88,6 +88,6 @@ function showConclusion(ui, { choices }, subjects, subject, fits, crowded, chose
       ...mark(own, colour, colour, opacity),
     ];
   };
-  const level = (y) => [svg("line", { x1: AXIS, x2: ui.curve.clientWidth, y1: y(subject.level), y2: y(subject.level), stroke: INK })];
-  drawChoices(ui.curve, choices, range, chosen, onChoose, draw, level);
+  const level = (y) => [svg("line", { x1: AXIS, x2: sizeOf(ui.curve).width, y1: y(subject.level), y2: y(subject.level), stroke: INK })];
+  drawChoices(ui.curve, choices, range, onChoose, draw, level);
 }

@@ -53,7 +53,7 @@ class Scatter {
   draw(scene) {
     this.scene = scene;
     const { z, zLag, weights } = scene;
-    const { clientWidth: width, clientHeight: height } = this.frame;
+    const { width, height } = sizeOf(this.canvas);
     this.canvas.hidden = !z || !width || !height;
     if (this.canvas.hidden) return this.drawing.replaceChildren();
     // Islands have no neighbours' mean, and so no dot.

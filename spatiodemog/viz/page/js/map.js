@@ -31,15 +31,19 @@ class AreaMap {
 
   /** Colour the areas by `values` on a `scale`. With `marked`, a flag for each area, the others fade. */
   show(values, scale, marked = null) {
+    const before = this.palette.join();
     this.palette = [...scale.colours, NO_VALUE];
+    let changed = this.palette.join() !== before;
     const counts = this.palette.map(() => 0);
     for (let i = 0; i < this.classes.length; i++) {
       const place = classOf(values?.[i], scale);
       counts[place]++;
-      this.classes[i] = !marked || marked[i] ? place : place + counts.length;
+      const shown = !marked || marked[i] ? place : place + counts.length;
+      changed ||= shown !== this.classes[i];
+      this.classes[i] = shown;
     }
     this.legend.replaceChildren(...legendOf(scale, counts));
-    this.#paint();
+    if (changed) this.#paint();
   }
 
   colourOf(i) {
@@ -231,7 +235,7 @@ class AreaMap {
   /** A cleared pen in units of the grid, and the length of one pixel. */
   #pen(canvas) {
     const view = this.drawn ?? this.view;
-    const [pen, scale] = [context(canvas), (this.scale * view.zoom) / this.view.zoom];
+    const [pen, scale] = [context(canvas, this), (this.scale * view.zoom) / this.view.zoom];
     pen.transform(scale, 0, 0, scale, this.width / 2 - view.x * scale, this.height / 2 - view.y * scale);
     pen.lineJoin = "round";
     return [pen, 1 / scale];
