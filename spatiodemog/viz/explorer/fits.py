@@ -47,6 +47,8 @@ class Fitted:
             return cls(panel, model, problem=str(error))
         if fit.cannot_forecast or fit.equation.dates[-1] != panel.years[-1]:
             return cls(panel, model, fit)
+        if isinstance(model, ChiVoss) and len(panel.years) < 4:
+            return cls(panel, model, fit, problem="There is no out-of-sample test, which takes four censuses.")
         try:
             with quietly():
                 trial = model.fit(panel.until(panel.years[-2]))

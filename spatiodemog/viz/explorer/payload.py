@@ -114,7 +114,7 @@ def _passed_on(notes: list[str], fitted: list[Fitted]) -> list[str]:
     """Warn of what the fits found. Returns the notes for the page, which itself speaks of islands and constants."""
     missed = [sentence for each in fitted if each.fit is not None and (sentence := each.fit.missed_constant)]
     kept = [text for text in notes if not text.startswith("Weights ") and text not in missed]
-    for text in dict.fromkeys([*kept, *missed, *(each.problem for each in fitted if each.problem)]):
+    for text in [*kept, *missed, *[each.problem for each in fitted if each.problem][:1]]:
         note(text)
     return kept
 

@@ -108,7 +108,7 @@ class Explorer {
     if (fits && (others || state.compare === null) && (this.tabled?.[0] !== fits || this.tabled[1] !== others)) {
       this.tabled = [fits, others];
       ui.models.replaceChildren(modelTable(data, fits, others));
-      ui.warning.textContent = [missedConstant(data, fits), ...new Set(fits.map(({ problem }) => problem))].filter(Boolean).join(" ");
+      ui.warning.textContent = [missedConstant(data, fits), fits.find(({ problem }) => problem)?.problem].filter(Boolean).join(" ");
       ui.comparedNote.textContent = others ? `Orange: ${data.choices[state.compare].spec}.` : "";
     }
     ui.all.setAttribute("aria-busy", answers.urgent);

@@ -65,7 +65,7 @@ class Controls {
     ui.search.append(searchBox(data.map, { onArea: (area) => explorer.goTo(area) }));
     ui.notes.append(...data.notes.map((text) => html("p", {}, text)));
     ui.conclusion.hidden = !explorer.subjects.length;
-    ui.modelsHeading.hidden = ui.models.hidden = !data.models.length;
+    ui.modelsHeading.hidden = ui.models.hidden = !explorer.subjects.length;
     ui.modelNote.textContent = data.modelNote;
   }
 

@@ -200,13 +200,21 @@ class AreaMap {
     const button = (text, name, onclick) => html("button", { type: "button", "aria-label": name, onclick }, text);
     const buttons = html(
       "div",
-      { class: "zoom" },
+      { class: "zoom", style: this.#freeCorner() },
       button("+", "Zoom in", () => this.zoomBy(1.6)),
       button("−", "Zoom out", () => this.zoomBy(1 / 1.6)),
       button("All", "Show the whole map", () => this.showAll()),
     );
     element.classList.add("area-map");
     element.append(html("div", { class: "frame" }, this.surface, buttons, this.tip), this.legend);
+  }
+
+  /** The corner with the fewest areas, as a place for the buttons. The top left one is left to the page. */
+  #freeCorner() {
+    const corners = { "top: 4px; right: 0": [1, 0], "bottom: 4px; right: 0": [1, 1], "bottom: 4px; left: 0": [0, 1] };
+    const near = (i, axis, end) => Math.abs(this.anchors[2 * i + axis] / this.size[axis] - end) < [0.1, 0.2][axis];
+    const crowd = (corner) => this.names.filter((_, i) => near(i, 0, corners[corner][0]) && near(i, 1, corners[corner][1])).length;
+    return Object.keys(corners).reduce((best, corner) => (crowd(corner) < crowd(best) ? corner : best));
   }
 
   /** Whether the map's size has changed. Borders are smooth with two or more pixels to one of the page. */

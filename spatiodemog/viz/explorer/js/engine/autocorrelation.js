@@ -87,12 +87,26 @@ function clusters({ n, starts, values, most, even }, z, lag, draws) {
     const count = starts[i + 1] - from;
     let above = 0;
     let below = 0;
-    for (let turn = 0; count && turn < PERMUTATIONS && (above < enough || below < enough); turn++) {
-      let excess = -lag[i];
-      if (even) excess += sums[(count - 1) * PERMUTATIONS + turn] * values[from];
-      else for (let place = 0; place < count; place++) excess += values[from + place] * drawn[turn * most + place];
-      above += +(excess >= -TIE);
-      below += +(excess <= TIE);
+    const [high, low] = [lag[i] + TIE, lag[i] - TIE];
+    // Three turns at a time, whose sums the processor can work on side by side.
+    for (let turn = 0; count && turn < PERMUTATIONS && (above < enough || below < enough); turn += 3) {
+      let first = 0;
+      let second = 0;
+      let third = 0;
+      if (even) {
+        const at = (count - 1) * PERMUTATIONS + turn;
+        first = sums[at] * values[from];
+        second = sums[at + 1] * values[from];
+        third = sums[at + 2] * values[from];
+      } else {
+        for (let link = from, at = turn * most; link < from + count; link++, at++) {
+          first += values[link] * drawn[at];
+          second += values[link] * drawn[at + most];
+          third += values[link] * drawn[at + 2 * most];
+        }
+      }
+      above += +(first >= low) + +(second >= low) + +(third >= low);
+      below += +(first <= high) + +(second <= high) + +(third <= high);
     }
     if (count) found[i] = Math.min(above, below) < enough ? quadrant(z[i], lag[i]) : NOT_SIGNIFICANT;
     for (let use = firstUse[i]; use >= 0; use = nextUse[use]) {

@@ -156,13 +156,22 @@ class Engine {
     const scope = this.#scope(choice, trial.launch);
     const growth = scope.sample.spread(projectedGrowth(this.#fitted(choice, trial.design).coefficients, trial, scope));
     const [launch, actual, known] = [trial.launch, trial.actual, trial.standIn].map((place) => this.columns[place]);
-    const errors = known.map((error, i) => (scope.sample.present[i] && !Number.isNaN(error) ? 100 * ((launch[i] * Math.exp(growth[i])) / actual[i] - 1) : error));
-    if (errors.some((error, i) => !Number.isFinite(error) && !Number.isNaN(known[i]))) throw new Problem("Under these weights, the forecast grows without bound.");
+    const errors = known.slice();
+    for (const i of scope.sample.members) {
+      if (Number.isNaN(known[i])) continue;
+      errors[i] = 100 * ((launch[i] * Math.exp(growth[i])) / actual[i] - 1);
+      if (!Number.isFinite(errors[i])) throw new Problem("Under these weights, the forecast grows without bound.");
+    }
     return errors;
   }
 }
 
 function meanSize(values) {
-  const known = values.filter(Number.isFinite);
-  return known.reduce((sum, value) => sum + Math.abs(value), 0) / known.length;
+  let [sum, count] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isNaN(values[i])) continue;
+    sum += Math.abs(values[i]);
+    count++;
+  }
+  return sum / count;
 }
