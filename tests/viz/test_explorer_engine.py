@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import geopandas as gpd
+import libpysal
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,6 +159,8 @@ def test_other_formulas_are_fitted_beforehand(explore, michigan, monkeypatch, se
     formula = "growth ~ lag(growth) + W(lag(growth))"
     page = explore(sd.explore(michigan, formula=formula, weights="knn:9", **settings))
     assert "offers the 13 matrices" in page.inner_text("#modelNote")
+    # After maximum likelihood, residual Moran's I has no p-value and so can be neither significant nor not.
+    assert ("Moran" in page.inner_text("#subject")) == ("model" not in settings)
     for spec in ("knn:9", "queen"):
         assert_model(page, michigan, 0, sd.Regression(formula, **settings), spec, close=1e-6)
 
@@ -168,6 +171,15 @@ def test_the_user_s_own_weights_among_the_areas_that_have_values(explore, michig
     given = "kernel:33:gaussian" if as_text else sd.Weights.build(panel, "idw:90km:2")
     explorer = sd.explore(panel, weights=given)
     assert_layer(explore(explorer), panel, "Log growth 1970–1980", panel.growth(), explorer.spec, given)
+
+
+def test_a_layer_without_counts_or_a_coordinate_system(explore):
+    path, formula = libpysal.examples.get_path("columbus.shp"), "CRIME ~ INC + HOVAL"
+    page = explore(sd.explore(path, formula=formula, weights="queen"))
+    fit = sd.regress(formula, path)
+    assert (page.inner_text("#mapTitle"), page.locator("#family [value=band]").is_disabled()) == ("CRIME", True)
+    assert_layer(page, fit.panel, "CRIME", fit.observed, "queen")
+    assert_model(page, fit.panel, 0, fit.model, "rook:2")
 
 
 def test_wisconsin_is_under_2_mb_and_equals_the_library(explore, wisconsin, covariates, tmp_path):

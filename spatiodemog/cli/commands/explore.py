@@ -45,10 +45,10 @@ def explore(
     """
     from ...viz.explorer.page import page
     from ...viz.explorer.payload import explorer_data
-    from ..inputs import load_panel, regression_settings
+    from ..inputs import load_areas, regression_settings
     from ..results import writing
 
-    panel = load_panel(input, reading)
+    panel = load_areas(input, reading)
     with writing(Output(out=out), panel) as results:
         data, _ = explorer_data(panel, _models(formula, errors, estimation, regression_settings(regression, panel)))
         results.text("explorer.html", page(data))

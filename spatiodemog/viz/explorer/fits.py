@@ -90,8 +90,14 @@ class Fitted:
         if self.fit is None:
             return {"title": self.title, "terms": [], "statistics": [], "problem": self.problem}
         terms = [*self.fit.coefficients.index, *(name for name in self.fit.eliminated.index if name.startswith("W("))]
-        statistics = [*self.fit.diagnostics().index.intersection(_STATISTICS), *["mape"] * (self.errors is not None)]
-        return {"title": self.title, "terms": terms, "statistics": statistics, "problem": self.problem}
+        table = self.fit.diagnostics()
+        return {
+            "title": self.title,
+            "terms": terms,
+            "statistics": [*table.index.intersection(_STATISTICS), *["mape"] * (self.errors is not None)],
+            "testsResiduals": "moran_i" in table["p_value"].dropna(),
+            "problem": self.problem,
+        }
 
     def recipes(self, columns: Columns) -> dict[str, Any] | None:
         """What the page needs to fit it under any weights, if it can."""

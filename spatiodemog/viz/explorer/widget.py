@@ -11,6 +11,8 @@ import traitlets
 from ...areas.panel import Panel
 from ...common.messages import InputError, listing
 from ...io.files.disk import PathLike
+from ...io.readers.panels import read_areas
+from ...io.tables.frames import Source
 from ...io.writers.staging import staged
 from ...models.chi_voss import ChiVoss
 from ...models.formula import Regression
@@ -19,13 +21,13 @@ from .page import assets, page, script
 from .payload import explorer_data
 
 
-def explore(panel: Panel, *, formula: str | None = None, **settings: Any) -> Explorer:
+def explore(panel: Panel | Source, *, formula: str | None = None, **settings: Any) -> Explorer:
     """The interactive weights explorer, shown when it is the last line of a notebook cell.
 
     Parameters
     ----------
     panel
-        Up to 150,000 areas, as polygons or points.
+        Up to 150,000 areas, as polygons or points; or a GeoDataFrame or a file, which need hold no counts.
     formula
         A regression to follow across the weights, as for `regress`. By default, Models 2 to 4.
     **settings
@@ -42,6 +44,7 @@ def explore(panel: Panel, *, formula: str | None = None, **settings: Any) -> Exp
     """
     if formula is None and "model" in settings:
         raise InputError('model= names how a formula is estimated. Give the formula too: formula="y ~ x".')
+    panel = panel if isinstance(panel, Panel) else read_areas(panel)
     return Explorer(panel, ChiVoss(4, **settings) if formula is None else Regression(formula, **settings))
 
 

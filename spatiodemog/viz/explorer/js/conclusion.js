@@ -1,20 +1,20 @@
 // Whether the conclusion depends on W: one figure of one model under every choice, and a sentence that sums them up.
 
-const SIGNIFICANT = 0.05;
+const isSignificant = (p) => Number.isFinite(p) && p < 0.05;
 const SIDE_COLOURS = { 1: "#b2182b", 0: "#7b8794", "-1": "#2166ac" };
 const INTERCEPT_COLOUR = "#00795a";
 
 /** The figures that can be followed. Each has `read(fit)`, and `side(figure)`: 1, −1, or 0 where nothing is shown. */
 function subjectsOf({ models, baseline }) {
-  const side = ({ value, p }) => (p < SIGNIFICANT ? Math.sign(value) : 0);
+  const side = ({ value, p }) => (isSignificant(p) ? Math.sign(value) : 0);
   const words = { 1: "significantly positive", 0: "not significant", "-1": "significantly negative" };
-  return models.flatMap(({ title, terms, statistics }, model) => {
+  return models.flatMap(({ title, terms, statistics, testsResiduals }, model) => {
     const subject = (name, rest) => ({ model, title, name, side, words, level: 0, ...rest });
     const among = (coefficients, name) => coefficients?.find((term) => term.name === name);
     const found = terms.map((name) =>
       subject(name, { read: (fit) => among(fit.coefficients, name), withIntercept: (fit) => among(fit.withIntercept, name) }),
     );
-    if (statistics.includes("moran_i")) found.push(subject("Residual Moran's I", { read: (fit) => fit.statistics?.moran_i }));
+    if (testsResiduals) found.push(subject("Residual Moran's I", { read: (fit) => fit.statistics?.moran_i }));
     if (statistics.includes("mape") && baseline !== null) {
       const against = { 1: "worse than Model 1's", 0: "equal to Model 1's", "-1": "better than Model 1's" };
       found.push(subject("Out-of-sample MAPE", { read: (fit) => fit.statistics?.mape, side: ({ value }) => Math.sign(value - baseline), words: against, level: baseline }));

@@ -45,7 +45,7 @@ function modelTable({ models, listed }, fits, compared) {
   const figure = (attributes, { value, p, error } = {}, digits) => {
     const about = [error && `standard error ${brief(error)}`, Number.isFinite(p) && pText(p)].filter(Boolean).join(", ");
     const text = !digits && value && Math.abs(value) < 0.001 ? minus(value.toExponential(1)) : fixed(value, digits ?? (Math.abs(value) < 100 ? 4 : 1));
-    return html("span", { ...attributes, title: about }, text, html("sup", {}, Number.isFinite(p) && p < SIGNIFICANT ? "*" : ""));
+    return html("span", { ...attributes, title: about }, text, html("sup", {}, isSignificant(p) ? "*" : ""));
   };
   const line = (attributes, label, meaning, read, digits) =>
     html(
