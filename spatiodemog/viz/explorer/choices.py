@@ -86,18 +86,18 @@ def ground(panel: Panel, choices: list[Choice], given: str | Weights, samples: I
     rebuilt = [family for family in rules if isinstance(rules[family], str) and (family == GIVEN or space.is_points)]
     with quietly():
         matrices = {family: weights_for(panel, rule).sparse for family, rule in rules.items()}
-        links = {family: _rows(matrices[family]) | {"steps": steps[family], "samples": []} for family in rules}
+        changes: dict[str, list[dict[str, Any]]] = {family: [] for family in rules}
         parts = {places.tobytes(): places for places in map(panel.ids.get_indexer, samples)}.values()
         for members, family in product(parts, rebuilt):
             if len(members) < len(panel):
                 with suppress(InputError):  # too few areas, as the page will say
-                    links[family]["samples"].append(_relinked(matrices[family], panel, rules[family], members))
+                    changes[family].append(_relinked(matrices[family], panel, rules[family], members))
     return {
         "centres": space.centres,
         "globe": space.on_globe,
         "nearest": 1 + max(choice.level for choice in choices if choice.family in ("knn", "kernel")),
         "bands": [[choice.level, choice.reach] for choice in choices if choice.family == "band"],
-        "links": links,
+        "links": {name: _rows(matrices[name]) | {"steps": steps[name], "samples": changes[name]} for name in rules},
     }
 
 
