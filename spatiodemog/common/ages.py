@@ -14,12 +14,12 @@ _EARLY_GRADES = {"3k": -2, "pk": -1, "prek": -1, "prekindergarten": -1, "k": 0, 
 _UNITS = (
     r"aged?|ages|grades?|gr|years?|yrs?|y(?! m)|olds?|of age|from|ans?|anos?|anys?|ann[io]|ani|edad|idade|eta|von|"
     r"alter|jahre?n?|jahriger?|j|jaar|jarigen?|ar[as]?|alder|vuotta|vuotiaat|v|lata?|rok[uy]?|let|ev|eves|aastat|gadi|"
-    r"met(ai|u)|de|da|entre|лет|года?|[歳才岁歲세]"
+    r"met(ai|u)|pobm|de|da|entre|лет|года?|[歳才岁歲세]"
 )
 _THROUGH = r"-|~|and|to|t|thru|through|al?|ate|et|bis|till?|do|t/m|totenmet"
 _BELOW = r"<|lt|u|under|unter|below|(less|younger)than|moins|menos|menor(es)?|menodi|jongerdan|alle|ponizej"
 _AND_OLDER = (
-    r"\+|-|p|plus|up|over|ov|older|以上|이상|истарше|"
+    r"\+|-|p|mm|plus|up|over|ov|older|以上|이상|истарше|"
     r"(and|or|&|et|ou|y|o|e|i|a|u|und|oder|of|en|og|och|eller|ja|es|si)\.?(over|older|above|more|up|plus|mas|mais|mes|"
     r"piu|oltre|mehr|alter|ouder|meer|derover|eldre|eldri|aldre|mer|yli|wiecej|vice|viac|felett|peste)"
 )

@@ -74,7 +74,11 @@ def harmonize(
         areas = panel.to_frame()
         results.csv("areas", areas.drop(columns="geometry", errors="ignore").reset_index(), layer=True)
         results.csv("crosswalk", links)
+        if panel.ages is not None:
+            ages = panel.ages.melt(var_name="year", value_name="population", ignore_index=False).dropna().reset_index()
+            results.csv("ages", ages[["id", "year", "age", "population"]])
         results.table(
             TextTable(titled(panel, "constant areas"), ["", "Areas before", "Areas now", "People"], [rows], [])
         )
-        results.map("growth", lambda: sd.plot_growth(panel))
+        if len(panel.years) > 1:
+            results.map("growth", lambda: sd.plot_growth(panel))

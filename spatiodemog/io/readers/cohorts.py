@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import pyproj
 
-from ...areas.panel import Panel
-from ...cohorts.panel import CohortPanel, has_location
-from ...cohorts.records import containing, tally
-from ...common.ids import as_text, filled_ids, respell
-from ...common.messages import InputError, about, counted, listing, note
-from ..files.disk import PathLike
-from ..tables.age_columns import melted
-from ..tables.layout import column, find_id
-from ..tables.numbers import floats
-from .cohort_tables import chosen_ages, chosen_dates, counts_of, id_column, keys_of, opened, unfound
+from ...areas.panel import WHOLE_AREA, Panel
+from ...cohorts.panel import CohortPanel
+from ...common.ids import as_text, respell, unmatched
+from ...common.messages import InputError, about, listing, note, quietly
+from ..tables.decisions import Question
+from ..tables.frames import Source, describe, opened
+from ..tables.keys import key_named
+from ..tables.options import Options, Where
+from ..tables.values import Columns
+from .age_rows import chosen_ages, chosen_dates, counted_areas, long_table, observed_by_age
+from .cohort_tables import has_groups
+from .observing import Purpose, described, gathered, prepared, require_columns, settled
 from .places import geometry_of
-from .sources import COORDINATES, Options, columns_in
+from .records import counted_records, placed_records
+from .sources import read_sources
 
 
 def read_cohorts(
-    source: PathLike | pd.DataFrame | Panel,
-    table: PathLike | pd.DataFrame | None = None,
+    source: Source | Panel,
+    table: Source | Sequence[Source] | None = None,
     *,
     id: str | None = None,
     table_id: str | None = None,
@@ -46,18 +52,24 @@ def read_cohorts(
     encoding: str | None = None,
     decimal: str | None = None,
     swap_xy: bool = False,
+    where: Where | None = None,
+    level: str | None = None,
+    sum_parts: bool = False,
+    drop_unmatched: bool = False,
 ) -> CohortPanel:
     """Read areas and their counts by age or grade.
 
     The counts are a long table: id, ``year``, ``age`` or ``grade``, ``population`` and perhaps ``sex``. An absent
-    row is zero. A school year such as ``2019-20`` stands for its first year.
+    row is zero. A school year such as ``2019-20`` stands for its first year. The ages, sexes or years may also be
+    columns. Tables as statistical offices publish them are read as by `read_panel`: totals, overlapping age bands and
+    higher levels of areas are left out, and people of unknown age are shared out among the others.
 
     Parameters
     ----------
     source
         The areas: a boundary file, a table with ``lon`` and ``lat``, or a panel. Without `table`, the counts too.
     table
-        The counts, or the records.
+        The counts, or the records; one table or several, such as one for each census.
     year_column, age_column, sex_column, count_column
         The table's columns, where they have other names.
     records
@@ -68,7 +80,9 @@ def read_cohorts(
         taken as successive grades.
     open_ended, age_width, oldest
         As for `CohortPanel`.
-    id, table_id, parent, crs, years, launch, layer, sheet, encoding, decimal, swap_xy
+    drop_unmatched
+        Leave out the areas that have no rows or have blank counts, and the rows that have no area.
+    where, level, sum_parts, id, table_id, parent, crs, years, launch, layer, sheet, encoding, decimal, swap_xy
         As for `read_panel`.
 
     Examples
@@ -77,90 +91,125 @@ def read_cohorts(
     >>> read_cohorts(pd.DataFrame(rows))
     Cohorts: 1 areas; ages 0–4 to 5+; counts for 2015, 2020
     """
-    if table is None and (records or table_id is not None or isinstance(source, Panel)):
+    given = locals()
+    options = Options(**{field.name: given[field.name] for field in fields(Options) if field.name in given})
+    sources = _listed(table)
+    if not sources and (records or table_id is not None or isinstance(source, Panel)):
         raise InputError("The counts or records are missing. Give them with --table.")
-    parent_column, label, credit = (parent or "parent").strip().lower(), "", ""
-    if isinstance(source, Panel):
-        label, credit, table_id, id = source.label, source.source, table_id or id, "id"
-        source = source.to_frame().rename(columns={"parent": parent_column})
-    text = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "keep": [id or "", table_id or "", parent_column]}
-    frame, where = opened(source, "the areas", layer=layer, **text)
-    key = find_id(frame, where) if id is None else column(frame, id, where, "--id")
-    rows, what = (frame, where) if table is None else opened(table, "the table", **text)
-    rows = rows if records else melted(rows, what, count_column)
-    points = _points(rows, what) if records and table_id is None else None
-    if points is None:
-        ids = as_text(rows[id_column(rows, table_id, key, what)])
-        if parent_column not in frame and parent_column in rows:
-            parents = _once_each(rows[[parent_column]].assign(id=ids), "id", what).set_index("id")[parent_column]
-            parents.index = respell(parents.index, as_text(frame[key]), what)
-            frame = frame.assign(**{parent_column: parents.reindex(as_text(frame[key])).to_numpy()})
-    if parent is not None:
-        column(frame, parent, where, "--parent")
-    areas = _areas(frame, key, Options(parent=parent_column, crs=crs, swap_xy=swap_xy), where, repeated=table is None)
-    if points is not None:
-        with about(what):
-            ids = containing(points, areas["geometry"])
+    own = None if isinstance(source, Panel) else opened(source, options, describe(source, "the areas"))
+    tables = [
+        (name := describe(each, "the table"), opened(each, replace(options, layer=None), name)) for each in sources
+    ]
+    frames = [*([] if own is None else [own]), *(frame for _, frame in tables)]
+    what = " with ".join(name for name, _ in tables) or describe(source, "the areas")
+    require_columns(frames, options, what)
 
-    long = keys_of(rows, ids, what, year_column, age_column, sex_column)
-    if "age" not in long and "grade" not in long:
-        raise unfound(rows, "age", what)
+    if not tables:
+        long, areas = _counts(frames[0], options, what, Purpose())
+    else:
+        areas, key = _areas(source, own, options)
+        long, areas = _records(tables, areas, options) if records else _joined_counts(tables, areas, key, options)
+    if parent is not None and "parent" not in areas.labels:
+        raise InputError(f"{areas.what} has no column {parent!r}. Set --parent to one of {listing(areas.headers, 30)}.")
+
     with about(what):
         long, older_left_out = chosen_ages(chosen_dates(long, years, launch), ages)
-    if older_left_out and open_ended is None and oldest is None:
-        open_ended = False
-    if not records:
-        long = long.assign(population=counts_of(rows.loc[long.index], long["id"], what, count_column))
-    with about(what):
-        unmatched = None
+        if older_left_out and open_ended is None and oldest is None:
+            open_ended = False
         if records:
-            located = (long["id"] != "").to_numpy() if points is None else has_location(points[long.index])
-            long, unmatched = tally(long, areas["geometry"].index, located)
-        grouping: dict = {"open_ended": open_ended, "age_width": age_width, "oldest": oldest}
-        panel = CohortPanel(long, **areas, **grouping, label=label, source=credit)
-    panel.unmatched = unmatched
+            long, lost = counted_records(long, areas.ids)
+        else:
+            long, blank = counted_areas(long, drop_unmatched)
+            areas, lost = areas.on(areas.ids.difference(blank)) if len(blank) else areas, None
+        panel = CohortPanel(
+            long,
+            geometry=_geometry(areas, options),
+            parent=areas.labels.get("parent"),
+            names=areas.labels.get("name"),
+            open_ended=open_ended,
+            age_width=age_width,
+            oldest=oldest,
+            label=source.label if isinstance(source, Panel) else "",
+            source=source.source if isinstance(source, Panel) else "",
+        )
+    panel.unmatched = lost
     return panel
 
 
-def _areas(frame: pd.DataFrame, key: str, options: Options, what: str, repeated: bool) -> dict:
-    """The geometry, parents and names, by id. The geometry has a row for every area, missing or not."""
-    place = [frame.geometry.name] if isinstance(frame, gpd.GeoDataFrame) else _coordinates(frame)
-    frame = frame[list(dict.fromkeys(name for name in (key, options.parent, "name", *place) if name in frame))]
-    found = columns_in(_once_each(frame, key, what) if repeated else frame, key, what, options)
-    geometry = geometry_of(found, options)
-    return {
-        "geometry": gpd.GeoSeries(index=found.ids) if geometry is None else geometry,
-        "parent": found.labels.get("parent"),
-        "names": found.labels.get("name"),
-    }
+def is_by_age(source: Source | Panel, table: Source | Sequence[Source] | None = None, **reading: Any) -> bool:
+    """Whether the counts are by age or grade. The keywords are those of `read_panel`."""
+    counts = (_listed(table) or [source])[0]
+    try:
+        with quietly():
+            return not isinstance(counts, Panel) and has_groups(opened(counts, Options(**reading), "the table"), "age")
+    except InputError:
+        return False
 
 
-def _coordinates(frame: pd.DataFrame) -> list[str]:
-    return next((list(pair) for pair in COORDINATES if set(pair) <= set(frame.columns)), [])
+def _listed(table: Source | Sequence[Source] | None) -> list[Source]:
+    return [] if table is None else [table] if isinstance(table, str | os.PathLike | pd.DataFrame) else list(table)
 
 
-def _points(rows: pd.DataFrame, what: str) -> gpd.GeoSeries | None:
-    """The records' own locations, if they have any."""
-    if isinstance(rows, gpd.GeoDataFrame):
-        return rows.geometry
-    if not (pair := _coordinates(rows)):
-        return None
-    lon, lat = (floats(rows[name]) for name in pair)
-    if ((lon.abs() > 360) | (lat.abs() > 90)).any():
-        raise InputError(f"{what}: {listing(pair)} are not degrees. Swap or convert them, or use a layer of points.")
-    return gpd.GeoSeries.from_xy(lon, lat, crs=4326).where(lon.notna() & lat.notna())
+def _areas(source: Source | Panel, frame: pd.DataFrame | None, options: Options) -> tuple[Columns, str]:
+    """The areas with their labels and shapes, and the name of their id."""
+    if frame is None:
+        return read_sources(source, None, Options(parent=options.parent))[0], options.id or "id"
+    what, purpose = describe(source, "the areas"), Purpose(guess=False)
+    options = replace(options, count_column=None, year_column=None, age_column=None, sex_column=None)
+    found = settled(gathered(prepared(frame, options, what, None), options, what, purpose), options, purpose)
+    return described(found, options), options.id or str(found.key)
 
 
-def _once_each(frame: pd.DataFrame, key: str, what: str) -> pd.DataFrame:
-    """One row per area, from columns that a long table repeats. Only its name may change."""
-    ids = filled_ids(frame[key], f"{what}, column {key!r}")
-    for name, values in frame.drop(columns=key).items():
-        plain = pd.Series(values.to_wkb().to_numpy() if isinstance(values, gpd.GeoSeries) else as_text(values), ids)
-        if len(changing := ids[plain.groupby(level=0).transform("nunique", dropna=False) > 1].unique()):
-            if name != "name":
-                raise InputError(
-                    f"{what}: {name!r} differs between the rows of {counted(changing)}. Give each one value."
-                )
-            note(f"{what}: the name changes for {counted(changing)}; the first in A-Z order is used.")
-            frame = frame.assign(name=plain.groupby(level=0).transform("min").to_numpy())
-    return frame.assign(**{key: ids})[~ids.duplicated()]
+def _counts(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose) -> tuple[pd.DataFrame, Columns]:
+    """One table's counts, and what else it says of its areas."""
+    try:
+        found = observed_by_age(frame, options, what, purpose)
+    except Question as question:
+        if question.answers or purpose.known is not None:
+            raise
+        found = observed_by_age(frame.assign(id=WHOLE_AREA), options, what, purpose)  # no column tells areas apart
+    if not found.layout.counts and options.launch is not None and "year" not in frame:
+        note(f"{what} has no dates, so its counts are taken to be those of the launch, {options.launch}.")
+        return _counts(frame.assign(year=options.launch), options, what, purpose)
+    long = long_table(found) if found.layout.counts else pd.DataFrame()
+    if not {"age", "grade"} & set(long.columns):
+        role = "age" if found.layout.counts else "count"
+        raise InputError(
+            f"{what}: no {role}s by year among the columns {listing(frame.columns, 20)}. The counts are a table of "
+            f"id, year, age or grade, and population, given with --table. Name the column with --{role}-column"
+            + ", or give --records if each row is a person" * (role == "count")
+            + "."
+        )
+    counts_alone = replace(found.layout, meanings={name: found.layout.meanings[name] for name in found.layout.counts})
+    return long, described(replace(found, layout=counts_alone), options)
+
+
+def _joined_counts(
+    tables: list[tuple[str, pd.DataFrame]], areas: Columns, key: str, options: Options
+) -> tuple[pd.DataFrame, Columns]:
+    """The counts of all the tables, under the ids of the areas; and the areas, with any parents that the tables add."""
+    parts = []
+    for what, frame in tables:
+        own = replace(options, id=options.table_id or (key if key_named(frame, key) else None))
+        long, found = _counts(frame, own, what, Purpose(known=areas.ids, option="--table-id"))
+        ids = respell(found.ids, areas.ids, what)
+        parts.append(long.assign(id=long["id"].map(dict(zip(found.ids, ids, strict=True)))))
+        labels = {name: each for name, each in found.on(areas.ids, ids).labels.items() if name in ("parent", "name")}
+        areas = replace(areas, labels=labels | areas.labels, headers=[*areas.headers, *found.headers])
+    long = pd.concat(parts, ignore_index=True)
+    ids = as_text(long["id"].unique())
+    if options.drop_unmatched and (strays := unmatched(ids, areas.ids, "the counts", areas.what)):
+        note(f"Left out the unmatched ids: {strays}.")
+        long, areas = long[long["id"].isin(areas.ids)], areas.on(areas.ids[areas.ids.isin(ids)])
+    return long, areas
+
+
+def _records(tables: list[tuple[str, pd.DataFrame]], areas: Columns, options: Options) -> tuple[pd.DataFrame, Columns]:
+    shapes = _geometry(areas, options)
+    return pd.concat([placed_records(rows, shapes, options, what) for what, rows in tables], ignore_index=True), areas
+
+
+def _geometry(areas: Columns, options: Options) -> gpd.GeoSeries:
+    """A row for every area, missing or not."""
+    geometry = geometry_of(areas, options)
+    return gpd.GeoSeries(index=areas.ids) if geometry is None else geometry

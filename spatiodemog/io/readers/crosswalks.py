@@ -16,12 +16,10 @@ from ...common.dates import as_date
 from ...common.ids import as_text, respell
 from ...common.messages import InputError, counted, listing, note
 from ..files.disk import record
-from ..tables.frames import describe, read_frame
-from ..tables.layout import column, tidy
+from ..tables.frames import Source, column, describe, read_frame, tidy
 from ..tables.numbers import floats, matches
 from ..tables.options import Options
 from .pairs import named_ends, share_known
-from .sources import Source
 
 _WEIGHTS = ("weight", "share", "proportion", "afact")
 _OF_PEOPLE = re.compile(r"pop|pers|people|einw|bev")

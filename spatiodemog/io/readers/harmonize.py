@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 
 from ...areas.boundaries import NOWHERE, area_crosswalk, constant_units
-from ...areas.panel import Panel, chosen_years
+from ...areas.panel import Layer, Panel, chosen_years
 from ...common.ids import respell
 from ...common.messages import InputError, counted, listing, note
-from ..tables.layout import Columns
+from ..tables.frames import Source
+from ..tables.lifetimes import GAP
+from ..tables.options import Options
+from ..tables.values import Columns
 from .crosswalks import read_crosswalk, read_links
 from .panels import counts_of, panel_from
 from .places import geometry_of
 from .reallocation import reallocated
-from .sources import Options, Source, join, read_sources
+from .sources import join, read_sources
 
 
 class Harmonized(NamedTuple):
@@ -128,7 +131,13 @@ def harmonize(
 
     weights = {rate.lower(): size.lower() for rate, size in (rate_weights or {}).items()}
     moved = reallocated(old, crosswalks, [name.lower() for name in sums], weights)
-    panel = panel_from(moved if onto is None else join(onto, moved, options.drop_unmatched), options, base)
+    moved = moved if onto is None else join(onto, moved, options.drop_unmatched)
+    # An area that still ends is kept, so that every census keeps its total.
+    panel = panel_from(
+        moved, replace(options, stopped=options.stopped or GAP), base, Panel if counts.shape[1] > 1 else Layer
+    )
+    if len(ending := panel.ids[panel.population.iloc[:, -1].isna()]):
+        note(f"The counts of {counted(ending)} still stop before {panel.years[-1]}. If they ended, add their changes.")
     used = {year: each[each["source"].map(counts[year]).notna()] for year, each in crosswalks.items()}
     rows = pd.concat({year: each[["source", "target", "weight"]] for year, each in used.items()}, names=["year", None])
     return Harmonized(panel, rows.reset_index("year").sort_values(["year", "source", "target"], ignore_index=True))

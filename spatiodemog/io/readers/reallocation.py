@@ -14,7 +14,7 @@ from ...areas.trends import filled, nearest_year
 from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing, note
 from ..tables.headers import COUNT
-from ..tables.layout import Columns
+from ..tables.values import Columns
 
 
 def reallocated(
@@ -28,7 +28,7 @@ def reallocated(
     ids = pd.Index(pd.concat(each["target"] for each in crosswalks.values()).unique(), name="id").sort_values()
     # Before its first count and after its last an area does not exist. Between them, a gap is unknown.
     gaps = counts.isna() & counts.ffill(axis=1).notna() & counts.bfill(axis=1).notna()
-    moved = Columns(ids, found.what, headers=found.headers)
+    moved = Columns(ids, found.what, headers=found.headers, dates=found.dates, ages=_ages(found, crosswalks))
     for (name, year), values in found.values.items():
         if name == COUNT and year not in crosswalks:
             continue
@@ -48,6 +48,14 @@ def reallocated(
         note(f"Averaged with weights, as rates: {listing(rates, 12)}. Name any that are counts with --sums.")
     _describe(moved, found, crosswalks[counts.columns[-1]], counts)
     return moved
+
+
+def _ages(found: Columns, crosswalks: Mapping[float, pd.DataFrame]) -> pd.DataFrame | None:
+    """Every age moves in the same shares."""
+    if found.ages is None or not (years := [year for year in found.ages.columns if year in crosswalks]):
+        return None
+    moved = {year: found.ages[year].unstack("age").apply(moved_sums, crosswalk=crosswalks[year]) for year in years}
+    return pd.DataFrame({year: each.rename_axis("id").stack() for year, each in moved.items()})
 
 
 def _sizes(found: Columns, name: str, year: float | None) -> pd.Series:

@@ -157,10 +157,10 @@ def _run(columns: Family, names: Mapping[str, str]) -> Family:
         return columns
     labels = _tiling({str(heading.age) for heading in columns.values()})
     # Plain numbers, as in q1, q2 and q3, or pop70, pop80 and pop90, are ages only if something else says so.
-    stem = next(iter(columns.values())).stem
     said = sexed or any(_OF_AGE.search(names[name]) for name in columns) or not all(map(str.isdigit, labels))
+    bare = all(names[name].isdigit() for name in columns)
     if len(labels) < _FEWEST or not (
-        said or (min(map(int, labels)) < 20 if not stem else "0" in labels and len(labels) > 9)
+        said or (min(map(int, labels)) < 20 if bare else "0" in labels and len(labels) > 9)
     ):
         return {}
     once = {each._replace(age=labels[each.age]): name for name, each in columns.items() if each.age in labels}

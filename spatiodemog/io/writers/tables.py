@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -55,14 +56,10 @@ def write_layer(table: pd.DataFrame, geometry: gpd.GeoSeries, path: Path) -> Non
         layer.to_parquet(path, index=False)
     else:
         # A user's column named fid or geom must not be taken for the format's own.
-        layer.to_file(
-            path,
-            layer=path.stem,
-            index=False,
-            use_arrow=True,
-            FID=_free("fid", table),
-            GEOMETRY_NAME=_free("geom", table),
-        )
+        names = {"FID": _free("fid", table), "GEOMETRY_NAME": _free("geom", table)}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")  # the reader has said so
+            layer.to_file(path, layer=path.stem, index=False, use_arrow=True, **names)
 
 
 def _free(name: str, table: pd.DataFrame) -> str:

@@ -12,8 +12,7 @@ from ....areas.panel import Panel
 from ....common.ids import as_text, filled_ids, positions, respell
 from ....common.messages import InputError, counted, listing, note
 from ...files.disk import PathLike
-from ...tables.frames import describe, read_frame
-from ...tables.layout import tidy
+from ...tables.frames import describe, read_frame, tidy
 from ...tables.numbers import floats, numbers
 from ..pairs import ends_by_content, named_ends, share_known
 from .links import Links, grows_with_distance
