@@ -2,8 +2,8 @@
 
 python benchmarks/noise.py [RUNS]
 
-Every area grows independently by N(0.08, 0.10) in each decade. Where variances differ, the standard deviation falls
-with the area's size, and its regressors' values are as extreme as its growth.
+Every area grows independently by N(0.08, 0.10) in each decade. Where variances differ, each is inversely proportional
+to the area's size, which is lognormal. WARNED counts the fits that warn of a bias.
 """
 
 from __future__ import annotations
@@ -46,7 +46,8 @@ def noise(areas: sd.Panel, seed: int, unequal: bool) -> sd.Panel:
 
 def p_values(fit: Any) -> pd.Series:
     slopes = fit.coefficients["p_value"].filter(regex="^(?!intercept|period)")
-    return pd.concat([slopes, fit.diagnostics()["p_value"].dropna()])
+    warned = pd.Series({"WARNED": float(not (fit.cautions or fit.missed_constant))})  # counted like a rejection
+    return pd.concat([slopes, fit.diagnostics()["p_value"].dropna(), warned])
 
 
 def rejections(fit: Callable[[sd.Panel], Any], panels: list[sd.Panel]) -> str:

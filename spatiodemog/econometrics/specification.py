@@ -19,10 +19,11 @@ from .formulas import INTERCEPT
 from .gwr import LocalEstimates
 from .least_squares import least_squares
 from .likelihood import spatial_error, spatial_lag
+from .moments import instrument_strength, lag_and_error
 from .multiplier import Multiplier
 from .residuals import UNTESTED, Statistics
 
-_BIASED, _CROWDED = 1.0, 0.1
+_BIASED, _CROWDED, _WEAK = 1.0, 0.1, 10
 _ALTERNATING = "So many terms that neighbours share leave residuals that alternate in sign"
 
 
@@ -60,7 +61,7 @@ def diagnose(
     return Diagnosis(found, remark)
 
 
-def cautions(design: Design, multiplier: Multiplier | None) -> Iterator[str]:
+def cautions(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Iterator[str]:
     """What biases the estimates. `multiplier` is that of a model with rho or lambda, and None for any other."""
     if multiplier is None and design.periods is None:
         return
@@ -69,6 +70,12 @@ def cautions(design: Design, multiplier: Multiplier | None) -> Iterator[str]:
         yield f"{_ALTERNATING}, so rho and lambda come out too low."
     if multiplier is not None and design.groups is not None and (share := design.k / len(left)) > _CROWDED:
         yield f"With so many effects, standard errors are about {1 - (1 - share) ** 0.5:.0%} too small."
+    strength = instrument_strength(design, multiplier) if multiplier and estimator.spatial is lag_and_error else np.inf
+    if strength < _WEAK:
+        yield (
+            f"The terms say too little about the neighbours' outcome (F = {strength:.1f}, under {_WEAK}) to tell rho "
+            "from lambda, and either may seem significant when it is not. Use lag, error or durbin."
+        )
     if design.periods is not None:
         scale, (dates, places) = design.scale[:, 0], np.unique(design.periods, return_inverse=True)
         between = (np.bincount(places, left * scale**2) ** 2 / np.bincount(places, scale**2)).sum()

@@ -135,7 +135,7 @@ class Regression:
         if isinstance(self.at, tuple):
             if absent := [date for date in chosen_years(panel.years, self.at) if date not in possible]:
                 raise InputError(
-                    f"The outcome, or a census that the lags need, is lacking for {listing(absent)}. "
+                    f"The outcome, a covariate or a census that the lags need is lacking for {listing(absent)}. "
                     f"Choose from {listing(possible, 30)}."
                 )
             return self.at

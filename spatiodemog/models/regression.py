@@ -144,7 +144,7 @@ class RegressionFit(Fit):
     def cautions(self) -> list[str]:
         """Sentences on what biases the estimates, such as periods of different level. Each is also a warning."""
         multiplier = self._multiplier if self._estimator.spatial else None
-        return [*self.equation.cautions, *specification.cautions(self.equation.design, multiplier)]
+        return [*self.equation.cautions, *specification.cautions(self.equation.design, self._estimator, multiplier)]
 
     @property
     def cannot_forecast(self) -> str | None:
@@ -241,7 +241,8 @@ class RegressionFit(Fit):
 
     def working(self) -> pd.DataFrame:
         """The regressors, the outcome and its residual at the last date."""
-        table = self.regressors.join([self.observed.rename(self.equation.outcome.name), self.fitted, self.residuals])
+        outcome = self.observed.rename(self.equation.outcome.name)
+        table = pd.concat([self.regressors, outcome, self.fitted, self.residuals], axis=1)
         return table.loc[self.equation.dates[-1]] if len(self.equation.moments) > 1 else table
 
     def project(self, years: list[float]) -> Projected:

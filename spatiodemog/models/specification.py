@@ -20,6 +20,7 @@ from ..econometrics.formulas import Column, Formula
 from .equation import Equation, regressors, weights_among
 from .variables import COUNTED, GROWTH, PREVIOUS_GROWTH, Moment, changes, meaning, reasons_text
 
+_DATES_NAMED = 2
 _FEW_CLUSTERS = 20
 _UNEVEN = 1.25
 _MOST_CELLS = 200_000_000
@@ -63,7 +64,7 @@ class Specification:
         return list(dict.fromkeys(each for term in self.terms for each in term.expression.variables))
 
     def possible_dates(self, panel: Panel) -> list[float]:
-        """The censuses that have enough before them, at which the outcome is observed."""
+        """The censuses that have enough before them, at which the outcome is observed and every covariate has begun."""
         spans = {GROWTH: 1, PREVIOUS_GROWTH: 2}
         depth = max(each.lag + spans.get(meaning(panel, each.text), 0) for each in self.variables)
         if depth >= len(panel.years):
@@ -71,14 +72,20 @@ class Specification:
                 f"The formula needs {depth + 1} censuses, but there are only {listing(panel.years)}. "
                 "Add an earlier one, or use fewer lags."
             )
-        dated = [each for each in self.formula.outcome.expression.variables if meaning(panel, each.text) == "dated"]
-        known = [(covariates_of(panel).get(each.text.lower(), panel.years), each.lag) for each in dated]
+        observed = self.formula.outcome.expression.variables
+
+        def known(variable: Expression, place: int) -> bool:
+            table, year = covariates_of(panel).get(variable.text.lower()), panel.years[place - variable.lag]
+            if table is None or meaning(panel, variable.text) != "dated":
+                return True
+            return year in table if variable in observed else year >= table.columns[0]
+
         places = range(depth, len(panel.years))
-        found = [panel.years[at] for at in places if all(panel.years[at - lag] in years for years, lag in known)]
+        found = [panel.years[place] for place in places if all(known(each, place) for each in self.variables)]
         if not found:
             raise InputError(
-                f"{self.formula.outcome.name} is not known at any census that the formula can use: "
-                f"{listing(panel.years[depth:])}. Name the column of one year, as in old1990."
+                f"At none of the censuses {listing(panel.years[depth:])} are {self.formula.outcome.name} and its terms "
+                "all known. Add the years that they lack, or name the column of one year, as in old1990."
             )
         return found
 
@@ -136,7 +143,7 @@ class Specification:
     def _moments(self, panel: Panel, dates: Sequence[float | None], what: str) -> list[Moment]:
         estimator, moments = ESTIMATORS[self.estimator], list[Moment]()
         spatial = estimator.spatial or estimator.durbin or any(term.expression.is_spatial for term in self.terms)
-        periods = tuple(date for date in dates if date is not None)
+        periods, left_out = tuple(date for date in dates if date is not None), {}
         for date in dates:
             moment, reasons = Moment(panel, date, periods=periods).usable(self.variables)
             when = f" for {date}" if len(dates) > 1 else ""
@@ -146,12 +153,15 @@ class Specification:
                     "Choose other censuses or covariates, or use model1."
                 )
             if len(reasons):
-                note(
-                    f"The regression{when} leaves out {reasons_text(reasons, panel)}. Weights are built among the rest."
-                )
+                left_out[date] = reasons
             known = [each.weights for each in moments]
             weights = weights_among(panel, self.weights, moment.panel, known) if spatial else None
             moments.append(replace(moment, weights=weights))
+        for date, reasons in list(left_out.items())[-_DATES_NAMED:]:
+            when = f" for {date}" if len(dates) > 1 else ""
+            note(f"The regression{when} leaves out {reasons_text(reasons, panel)}. Weights are built among the rest.")
+        if earlier := list(left_out)[:-_DATES_NAMED]:
+            note(f"It also leaves out {sum(len(left_out[date]) for date in earlier):,} rows for {listing(earlier)}.")
         return moments
 
     def _levels(self, moments: Sequence[Moment]) -> dict[Expression, list[str]]:
@@ -180,12 +190,9 @@ class Specification:
             columns = formulas.with_periods(columns, moments[0].periods)
         if self.regimes is not None:
             columns = formulas.in_regimes(columns, self.regimes, levels[self.regimes.expression])
-        if repeats := [
-            name for name, count in pd.Series([each.name for each in columns]).value_counts().items() if count > 1
-        ]:
-            raise InputError(
-                f"Two columns would be named {listing(repeats)}. Write the data's own in other letter case."
-            )
+        names = pd.Index([*(column.name for column in columns), "rho", "lambda"])
+        if names.has_duplicates:
+            raise InputError(f"{listing(names[names.duplicated()])} names another coefficient. Write it in capitals.")
         return columns
 
     def _errors(self, panel: Panel, moments: Sequence[Moment]) -> Errors:

@@ -88,3 +88,10 @@ def test_periods_of_different_level_pass_for_dependence_and_the_summary_says_so(
     )
     assert common.diagnostics().loc["moran_i", "p_value"] < 0.001 < apart.diagnostics().loc["moran_i", "p_value"]
     assert ["--effects period" in str(fit.summary()) for fit in (common, apart)] == [True, False]
+
+
+def test_gmm_without_instruments_to_speak_of_says_so(panels, weights):
+    fits = [sd.regress("growth ~ lag(growth) + lag(old)", each, model="sarar", weights=weights) for each in panels[:20]]
+    assert all("too little about the neighbours" in fit.cautions[-1] for fit in fits)
+    strong = sd.datasets.simulate(150, coefficients={"old": 3}, years=[1980, 1990, 2000])
+    assert sd.regress("growth ~ lag(old)", strong, model="sarar").cautions == []

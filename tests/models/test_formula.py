@@ -97,6 +97,13 @@ def test_each_date_keeps_the_areas_that_it_can_use(simulated):
     assert fit.forecast(2020).notes.query("used == 'model1'").index.tolist() == ["003"]
 
 
+def test_all_dates_are_those_at_which_the_covariates_have_begun(simulated):
+    panel = sd.Panel(simulated.population, covariates={"rho": simulated.covariates["old"].loc[:, 1990:]})
+    assert list(sd.regress("growth ~ lag(rho)", panel, at="all").residuals_by_date) == [2000, 2010]
+    with pytest.raises(sd.InputError, match="rho names another coefficient"):
+        sd.regress("growth ~ rho", panel)
+
+
 def test_a_category_that_the_fit_has_not_seen_is_not_taken_for_the_base(simulated):
     counts, kind = simulated.population, pd.Series(["new", *"ab" * 74, "a"], index=simulated.ids)
     counts.loc["001", 2000] = 0
@@ -126,6 +133,8 @@ def test_growth_is_from_the_counts_even_beside_a_column_of_that_name(simulated):
         (FORMULA, {"errors": "cluster:state"}, "no numeric covariate 'state'"),
         (FORMULA, {"model": "sarar", "effects": "parent"}, r"C\(column\)"),
         (FORMULA, {"model": "gwr", "at": "all"}, "no pooled dates"),
+        (FORMULA, {"robust": True}, "no setting robust.*errors"),
+        ("growth ~ 1", {"model": "sarar"}, "needs a term"),
         (FORMULA, {"bandwidth": 50}, "for gwr alone"),
         (FORMULA, {"at": 1995}, "no counts for 1995"),
         (FORMULA, {"at": 1970}, "lacking for 1970. Choose from 1980"),

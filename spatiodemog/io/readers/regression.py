@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ...areas.panel import Panel
+from ...common.messages import InputError, listing
 from ...models.formula import Regression
 from ...models.regression import RegressionFit
 from ..tables.frames import Source
+from ..tables.options import Options
 from .panels import read_areas
 from .weights.files import weights_named
 
@@ -36,6 +38,9 @@ def regress(formula: str, data: Panel | Source, **settings: Any) -> RegressionFi
     ['lag(growth)', 'log(lag(population))']
     """
     own = {each.name: settings.pop(each.name) for each in fields(Regression) if each.name in settings}
+    if unknown := settings.keys() - {"table", *(each.name for each in fields(Options))}:
+        known = listing((each.name for each in fields(Regression)[1:]), 20)
+        raise InputError(f"regress has no setting {listing(sorted(unknown))}. Choose from {known} and read_panel's.")
     panel = data if isinstance(data, Panel) and not settings else read_areas(data, **settings)
     if isinstance(own.get("weights"), str | Path):
         own["weights"] = weights_named(str(own["weights"]), panel)
