@@ -56,6 +56,15 @@ def test_the_launch_hides_later_rows(tables):
         mr.read_system(*both, launch=1990)
 
 
+def test_a_dimension_that_the_model_lacks_is_added_up(tables):
+    events, flows = tables
+    measures = ["population", "births", "deaths"]
+    parts = [
+        events.assign(race=race, **(share * events[measures])) for race, share in (("Asian", 0.25), ("White", 0.75))
+    ]
+    assert_same(mr.read_system(pd.concat(parts), flows), mr.read_system(events, flows))
+
+
 def test_each_year_may_have_its_own_open_group(tables):
     events, flows = tables
     labels = {age: f"{age}-{age + 9}" for age in range(0, 50, 10)}

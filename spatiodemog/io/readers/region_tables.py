@@ -14,6 +14,7 @@ from ...common.ids import as_text, respell
 from ...common.messages import InputError, listing, note, quietly
 from ...multiregional.grid import checked
 from ..tables.frames import Source, describe, opened, tidy_name
+from ..tables.numbers import numbers
 from ..tables.observations import Observations
 from ..tables.options import Options
 from .observing import observe
@@ -26,7 +27,6 @@ class RegionTable:
     frame: pd.DataFrame
     what: str
     options: Options
-    year: float | None = None
 
     @classmethod
     def open(cls, source: Source | pd.Series, what: str, options: Options) -> RegionTable:
@@ -45,64 +45,52 @@ class RegionTable:
             )
 
     def counts(
-        self, name: str, levels: Sequence[str], regions: pd.Index | None = None, ages: pd.Index | None = None
-    ) -> pd.Series:
-        """A column by those of `levels` that the table has, of which the first holds regions.
+        self,
+        names: Sequence[str],
+        levels: Sequence[str],
+        launch: float | None,
+        regions: pd.Index | None = None,
+        ages: pd.Index | None = None,
+    ) -> tuple[pd.DataFrame, float | None]:
+        """The columns `names` in the last year up to `launch`, and that year if the table has any.
 
-        `regions` and `ages` are those of the system, once they are known.
+        They are by those of `levels` that the table has, of which the first holds regions. `regions` and `ages` are
+        those of the system, once they are known.
         """
-        found = self._observed(name, levels, regions)
-        rows = found.rows.rename(columns={"id": levels[0]})
-        rows = rows if self.year is None else rows[rows["year"] == self.year]
+        table, found = self, self.observed(names[0], levels, regions)
+        year, date = self._year(found, launch), found.layout.date
+        if len(found.years) > 1 and date is not None and date in self.frame:
+            # Other years may have other regions or age groups.
+            labels = found.table[date].iloc[found.cells["line"][found.cells["date"] == found.years.index(year)]]
+            table = replace(self, frame=self.frame[self.frame[date].isin(labels.unique())].reset_index(drop=True))
+            found = table.observed(names[0], levels, regions)
+        rows = found.rows.rename(columns={"id": levels[0], "value": names[0]})
+        keys = [level for level in levels if level in rows]
+        for name in names[1:]:
+            if len(rows) == len(found.cells) and name in found.table:
+                cells = found.table[name].iloc[found.cells["line"]].set_axis(pd.Index(rows[levels[0]]).astype(str))
+                rows[name] = numbers(cells.rename(f"{self.what}, column {name!r}")).to_numpy()
+            else:  # the rows were added up, or the years are columns
+                others = table.observed(name, levels, found.listed.ids).rows.rename(columns={"id": levels[0]})
+                rows[name] = rows.merge(others, "left", on=["year", *keys])["value"].to_numpy()
         if "age" in rows:
             listed = as_text(found.table[found.dimensions["age"]].unique())
             if bands := [label for label in listed.difference(rows["age"].cat.categories) if span(label)]:
                 note(f"{self.what}: the age {listing(bands)} overlaps others, so its rows are left out as a sum.")
-        places = [level for level in levels if level in rows and level not in ("sex", "age")]
-        sums = np.any(
-            [rows[level].isin(list(filter(is_total, rows[level].cat.categories))) for level in places], axis=0
-        )
-        if sums.any():
-            note(f"{self.what}: rows of totals are left out, as a total is not a region.")
-        rows, keys = rows[~sums], []
-        for level in (level for level in levels if level in rows):
-            cells = rows[level].cat.remove_unused_categories().cat
-            labels = as_text(cells.categories)
-            if level in places:
-                labels = labels if regions is None else respell(labels, regions, self.what)
-            else:
-                labels = self._sexes(labels) if level == "sex" else self._first_ages(labels, ages)
-            keys.append(labels[cells.codes].rename(level))
-        return rows["value"].set_axis(pd.MultiIndex.from_arrays(keys) if len(keys) > 1 else keys[0]).rename(name)
-
-    def at_launch(
-        self, launch: float | None, name: str, levels: Sequence[str], regions: pd.Index | None = None
-    ) -> RegionTable:
-        """The table of the last year up to `launch`. Other years may have other regions or age groups."""
-        with quietly():
-            found = self._observed(name, levels, regions)
-        if not (known := sorted(as_year(year) for year in found.years if not np.isnan(year))):
-            return self
-        if not (past := [year for year in known if launch is None or year <= launch]):
-            raise InputError(f"{self.what} has nothing up to {launch}. Choose a launch from {listing(known, 14)}.")
-        if past[-1] != launch and (launch is not None or len(known) > 1):
-            note(f"{self.what}: the rows of {past[-1]} are used. Choose another year with --launch.")
-        frame, date = self.frame, found.layout.date
-        if date is not None and date in frame:
-            lines = found.cells["line"][found.cells["date"] == found.years.index(past[-1])]
-            frame = frame[frame[date].isin(found.table[date].iloc[lines].unique())].reset_index(drop=True)
-        return replace(self, frame=frame, year=past[-1])
+        rows = self._without_sums(rows if year is None else rows[rows["year"] == year], keys)
+        index = [self._labels(rows[level], regions, ages) for level in keys]
+        return rows[list(names)].set_axis(pd.MultiIndex.from_arrays(index) if len(index) > 1 else index[0]), year
 
     def totals(self, name: str) -> pd.DataFrame | None:
         """Regions by years, if the table's ages and sexes can be added up in each."""
         try:
             with quietly():
-                found = self._observed(name, ["region"], None)
+                found = self.observed(name, ["region"], None)
         except InputError:
             return None
         return pd.DataFrame(found.counts, found.listed.ids, list(found.years))
 
-    def _observed(self, name: str, levels: Sequence[str], regions: pd.Index | None) -> Observations:
+    def observed(self, name: str, levels: Sequence[str], regions: pd.Index | None) -> Observations:
         column = levels[0] if levels[0] in self else self.options.id
         options = replace(self.options, id=column, count_column=name, level=None if regions is None else "all")
         kept = [level for level in levels[1:] if level in ("sex", "age") or level in self]
@@ -111,6 +99,32 @@ class RegionTable:
     def checked(self, counts: pd.Series) -> pd.Series:
         """Refuse a count that is missing or negative."""
         return checked(counts, f"{self.what}, column {counts.name!r}", [set(counts.index.names)])
+
+    def _year(self, found: Observations, launch: float | None) -> float | None:
+        if not (known := sorted(as_year(year) for year in found.years if not np.isnan(year))):
+            return None
+        if not (past := [year for year in known if launch is None or year <= launch]):
+            raise InputError(f"{self.what} has nothing up to {launch}. Choose a launch from {listing(known, 14)}.")
+        if past[-1] != launch and (launch is not None or len(known) > 1):
+            note(f"{self.what}: the rows of {past[-1]} are used. Choose another year with --launch.")
+        return past[-1]
+
+    def _without_sums(self, rows: pd.DataFrame, levels: list[str]) -> pd.DataFrame:
+        places = [rows[level] for level in levels if level not in ("sex", "age")]
+        sums = np.any([each.isin(list(filter(is_total, each.cat.categories))) for each in places], axis=0)
+        if sums.any():
+            note(f"{self.what}: rows of totals are left out, as a total is not a region.")
+        return rows[~sums]
+
+    def _labels(self, cells: pd.Series, regions: pd.Index | None, ages: pd.Index | None) -> pd.Index:
+        """One level of the index, spelled as the system has it."""
+        found = cells.cat.remove_unused_categories().cat
+        labels = as_text(found.categories)
+        if cells.name in ("sex", "age"):
+            labels = self._sexes(labels) if cells.name == "sex" else self._first_ages(labels, ages)
+        elif regions is not None:
+            labels = respell(labels, regions, self.what)
+        return labels[found.codes].rename(cells.name)
 
     def _sexes(self, labels: pd.Index) -> pd.Index:
         if len(labels) > 1 and (unknown := [repr(label) for label in labels if sex_of(label) is None]):

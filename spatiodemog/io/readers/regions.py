@@ -12,7 +12,7 @@ import pandas as pd
 from ...areas.panel import as_year
 from ...areas.space import Space
 from ...common.ages import FEMALE, MALE
-from ...common.messages import InputError, about, note, quietly
+from ...common.messages import InputError, about, note
 from ...multiregional.grid import Grid, age_groups, labels_of
 from ...multiregional.migration import LEVELS
 from ...multiregional.rates import OPTIONAL, SEX_RATIO
@@ -123,9 +123,10 @@ def read_system(
     require_columns([table.frame], options, table.what)
     people = count_column or "population"
     table.require([people, "births", "deaths"])
-    launched = table.at_launch(None if launch is None else as_year(launch), people, _CELL)
-    counts, launch = _events(launched, people), launched.year or launch
-    history = None if launched.year is None else table.totals(people)
+    names = [people, "births", "deaths", *(name for name in OPTIONAL if name in table)]
+    counts, year = table.counts(names, _CELL, None if launch is None else as_year(launch))
+    counts, launch = _events(counts.rename(columns={people: "population"}), table), year or launch
+    history = None if year is None else table.totals(people)
     regions, ages, what = counts.index.unique("region"), counts.index.unique("age").sort_values(), table.what
     moves = natives = None
     if flows is not None:
@@ -142,7 +143,7 @@ def read_system(
     if birthplaces is not None:
         table = RegionTable.open(birthplaces, "the birthplaces", options)
         table.require(["birth_region", "population"])
-        natives = table.at_launch(launch, "population", _NATIVE, regions).counts("population", _NATIVE, regions, ages)
+        natives = table.counts(["population"], _NATIVE, launch, regions, ages)[0]["population"]
         natives, what = _merge_infants(table.checked(natives), ages), f"{what} and {table.what}"
     if areas is None and (crs is not None or layer is not None):
         raise InputError("--crs and --layer describe the regions' shapes. Give those with --areas.")
@@ -169,21 +170,15 @@ def read_margins(source: Source, system: System, options: Options) -> list[pd.Se
     )
     if not (names := [name for name in sides if name in table]):
         raise InputError(f"{table.what} has no totals. Add the column out_migrants, in_migrants or both.")
-    table = table.at_launch(system.launch or None, names[0], ["region"], system.regions)
-    return [table.checked(table.counts(name, ["region"], system.regions)).rename_axis(sides[name]) for name in names]
+    totals = table.counts(names, ["region"], system.launch or None, system.regions)[0]
+    return [table.checked(totals[name]).rename_axis(sides[name]) for name in names]
 
 
-def _events(table: RegionTable, people: str) -> pd.DataFrame:
-    population = table.counts(people, _CELL)
-    if "age" not in population.index.names:
+def _events(frame: pd.DataFrame, table: RegionTable) -> pd.DataFrame:
+    if "age" not in frame.index.names:
         table.require(["age"])
-    counts = {"population": table.checked(population)}
-    for name in ("births", "deaths", *(name for name in OPTIONAL if name in table)):
-        with quietly():  # the same decisions again
-            events = table.counts(name, _CELL, population.index.unique("region"))
-        events = events.reindex(population.index)
-        counts[name] = table.checked(_blank_births_as_zero(events, table.what) if name == "births" else events)
-    frame, ages = pd.DataFrame(counts), population.index.unique("age").sort_values()
+    frame = frame.assign(births=_blank_births_as_zero(frame["births"], table.what)).apply(table.checked)
+    ages = frame.index.unique("age").sort_values()
     if "sex" in frame.index.names and len(frame.index.unique("sex")) == 1:
         if frame.index.unique("sex")[0] == FEMALE:
             note(f"{table.what} has only women, so its births are taken to be their daughters alone.")
@@ -212,13 +207,13 @@ def _flows(table: RegionTable, regions: pd.Index, ages: pd.Index, launch: float 
         return pd.Series(index=pd.MultiIndex.from_tuples([], names=LEVELS), dtype=float)
     if "age_at_end" in table and not transitions:
         raise InputError(f"{table.what} has the column age_at_end, as transitions do. Say so with --transitions.")
-    table = table.at_launch(launch, name, _FLOW, regions)
-    migrants = table.checked(table.counts(name, _FLOW, regions, ages))
+    names = [name, *["population_at_risk"] * (transitions and "population_at_risk" in table)]
+    counts = table.counts(names, _FLOW, launch, regions, ages)[0]
+    migrants = table.checked(counts[name])
     if "age" not in migrants.index.names:
         return migrants
-    if transitions and "population_at_risk" in table:
-        at_risk = table.checked(table.counts("population_at_risk", _FLOW, regions, ages))
-        migrants = _with_stayers(migrants, at_risk, table.what)
+    if len(names) > 1:
+        migrants = _with_stayers(migrants, table.checked(counts[names[1]]), table.what)
     return _merge_infants(migrants, ages)
 
 
