@@ -23,14 +23,14 @@ PROJECTIONS = ("point", "line", "average")
 class Curve:
     """A curve through each area's own counts, as in Kim (1985). With P the population and t the year:
 
-    ========================  ===========================================================
-    ``linear``                P = a + b t
-    ``exponential``           ln P = a + b t
-    ``double-log``            ln P = a + b ln t
-    ``polynomial``            P = a + b t + c t² and so on, up to `degree`
-    ``modified-exponential``  P = k + a bᵐ, after m steps from the first census used
-    ``gompertz``              ln P = k + a bᵐ
-    ========================  ===========================================================
+    | kind | curve |
+    |---|---|
+    | ``linear`` | P = a + b t |
+    | ``exponential`` | ln P = a + b t |
+    | ``double-log`` | ln P = a + b ln t |
+    | ``polynomial`` | P = a + b t + c t² and so on, up to `degree` |
+    | ``modified-exponential`` | P = k + a bᵐ, after m steps from the first census used |
+    | ``gompertz`` | ln P = k + a bᵐ |
 
     The first four are fitted by least squares. The last two take three sums of the last 3n evenly spaced censuses,
     and apply only to growth that is slowing (0 < b < 1 and a < 0); other areas get no forecast, and a note.

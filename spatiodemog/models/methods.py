@@ -46,7 +46,8 @@ class Method:
 METHODS = {
     "auto": Method(
         ".auto.model.Auto",
-        "Auto forecasts the typical area's growth, and each area's lead or lag as learned from past periods.",
+        "Auto forecasts the typical area's growth, and each area's lead or lag, as learned from other countries "
+        "and from these areas' own past.",
     ),
     "no-change": Method(".extrapolation.NoChange", "No change: every area keeps its launch population."),
     "model1": Method(

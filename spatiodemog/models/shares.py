@@ -22,13 +22,12 @@ class Share:
 
     With P an area's launch count, and g its LIN/EXP change over the forecast:
 
-    ==================  =========================================================================
-    ``constant-share``  T' P / T
-    ``shift-share``     T' times the share P / T continued in a straight line
-    ``vsg``             the variable share of growth: P + g + D |g| / A, where A is the sum of |g|
-                        in the parent and D = T' − T − the sum of g
-    ``csp-vsg``         the mean of the constant share and the variable share of growth
-    ==================  =========================================================================
+    | kind | forecast |
+    |---|---|
+    | ``constant-share`` | T' P / T |
+    | ``shift-share`` | T' times the share P / T continued in a straight line |
+    | ``vsg`` | P + g + D abs(g) / A, where A is the sum of abs(g) in the parent and D = T' − T − the sum of g |
+    | ``csp-vsg`` | the mean of the constant share and ``vsg``, the variable share of growth |
 
     In ``vsg``, D beyond ±A would turn the order of the areas round, so that much of it is shared in proportion to
     population instead. No area goes below zero; the others are scaled to keep the total.

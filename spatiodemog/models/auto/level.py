@@ -16,6 +16,7 @@ from .trends import Period, back, last_steps, lately, log_rates, looks, median, 
 
 LONG_RUN = (20, 30)
 
+_FADING = 15
 _SETTLED_DECLINE, _LARGEST_TURN, _LARGEST_SLIDE, _BORROWED_LOOKS = 0.25, 0.5, 0.15, 20.0
 
 
@@ -43,7 +44,7 @@ class Level:
     decade: float
     """Over the ten years from the launch."""
     long_run: float
-    """After them, when the latest turn has passed, or half of it if it was downward."""
+    """Later, when the latest turn has faded."""
     recent: float
     freshness: float
     """From one, for growth measured this very year, down to zero for a whole decade's."""
@@ -64,11 +65,12 @@ class Level:
         parts, recent = now * slopes, median(log_rates(counts, *back(counts.columns, launch, 2)))
         fastest = max(0.0, *_past_rates(counts, launch))  # a decline that eases does not become a boom
         decade, long_run = (min(rate, fastest) for rate in (parts.sum(), parts[["growth", "decline"]].sum()))
-        return cls(decade, min(long_run, (long_run + decade) / 2), recent, max(0.0, 1 - (launch - before) / DECADE))
+        return cls(decade, long_run, recent, max(0.0, 1 - (launch - before) / DECADE))
 
     def growth(self, horizon: float) -> float:
         """Log growth. The first years are near the recent rate; after a decade, growth is by a steady number."""
-        within, beyond = min(horizon, DECADE), max(horizon - DECADE, 0) * self.long_run / 100
+        within, later = min(horizon, DECADE), max(horizon - DECADE, 0)
+        beyond = (later * self.long_run - (self.decade - self.long_run) * _FADING * np.expm1(-later / _FADING)) / 100
         rate = self.decade + self.freshness * (self.recent - self.decade) * (1 - within / DECADE) ** 2
         return float(within * rate / 100 + (np.log1p(beyond) if beyond > 0 else beyond))
 

@@ -103,7 +103,7 @@ class AutoFit(Fit):
     def summary(self) -> TextTable:
         """What was combined."""
         level, members = self._level, self._far
-        overall = {"next ten years": level.decade, "after them": level.long_run, "lately": level.recent}
+        overall = {"next ten years": level.decade, "in the long run": level.long_run, "lately": level.recent}
         levels = [[f"median area, {when}", f"{rate:+.2f}% a year"] for when, rate in overall.items()]
         sections = [levels, [[_MEMBERS[name], f"weight {weight:.2f}"] for name, weight in members.weights.items()]]
         periods = listing((f"{start}-{end}" for start, end in members.periods), 4)
