@@ -62,7 +62,9 @@ def test_a_dimension_that_the_model_lacks_is_added_up(tables):
     parts = [
         events.assign(race=race, **(share * events[measures])) for race, share in (("Asian", 0.25), ("White", 0.75))
     ]
-    assert_same(mr.read_system(pd.concat(parts), flows), mr.read_system(events, flows))
+    assert_same(
+        mr.read_system(pd.concat(parts), flows, where=["race=Asian", "race=White"]), mr.read_system(events, flows)
+    )
 
 
 def test_each_year_may_have_its_own_open_group(tables):

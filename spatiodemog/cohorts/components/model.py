@@ -193,6 +193,12 @@ class ComponentsFit:
                 f"{which} the residual of {first:g}–{study.launch:g}: the change in each cohort that the other rates "
                 "do not explain. Gains continue as numbers, and losses as shares."
             )
+        gross = [layer.name for layer in assumed if _is_migration(layer) and layer.name != "net_migrants"]
+        if gross and self._lacking.any():
+            note(
+                f"The scenarios' {listing(dict.fromkeys(gross))} come on top of the residual migration. If they are "
+                "all the migration there is, give --residual none."
+            )
         given = [layer.areas for layer in (*self._layers, *assumed) if _is_migration(layer)]
         without = ~np.any([self._lacking, *given], axis=0)
         if without.any() and self.model.flows is None and self.model.residual != "none":

@@ -162,6 +162,8 @@ def test_only_areas_without_migration_of_their_own_get_the_residual(towns, panel
     assert net["none"].tolist() == pytest.approx([7, 0, 0, 0])
     assert net["lacking"]["t0"] == pytest.approx(7)
     assert min(net["lacking"]["t1"], net["all"]["t0"]) > 1000
+    with pytest.warns(sd.InputWarning, match="immigrants come on top of the residual"):
+        Components(rates).fit(panel).forecast(2025, pd.DataFrame({"immigrants": [50]}))
 
 
 def test_nothing_dated_after_the_launch_is_used(towns, panel_of):
