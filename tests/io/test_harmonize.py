@@ -171,3 +171,36 @@ def test_a_new_area_outside_all_old_ones(squares):
     with pytest.raises(sd.InputError, match=r"No old area overlaps 1 area \(y\)"):
         sd.harmonize(new, by_area=old)
     assert sd.harmonize(new, by_area=old, drop_unmatched=True).panel.population[2010].to_dict() == {"x": 6}
+
+
+def test_geocorr_is_read_in_the_direction_of_the_data(write):
+    path = write(
+        "state,puma12,county14,afact,afact2\n"
+        "State code,PUMA,County code,puma12 to county14 allocation factor,county14 to puma12 allocation factor\n"
+        "01,00100,01001,0.25,1\n01,00100,01003,0.75,1\n02,00100,02001,1,1\n"
+    )
+    pumas = pd.DataFrame({"id": ["0100100", "0200100"], "pop2010": [400, 70]})
+    counties = sd.harmonize(pumas, crosswalk=path).panel
+    assert counties.population[2010].to_dict() == {"01001": 100, "01003": 300, "02001": 70}
+    back = sd.harmonize(counties.population.add_prefix("pop"), crosswalk=path).panel
+    assert back.population[2010].to_dict() == {"0100100": 400, "0200100": 70}
+
+
+def test_a_tract_that_lost_its_last_zero():
+    links = pd.DataFrame({"from": "21.10", "to": ["21.11", "21.12"], "weight": [0.25, 0.75]})
+    panel, _ = sd.harmonize(pd.DataFrame({"id": ["21.1"], "pop2010": 8}), crosswalk=links)
+    assert panel.population[2010].to_dict() == {"21.11": 2, "21.12": 6}
+
+
+def test_ages_move_with_their_people(run):
+    cells = pd.MultiIndex.from_product([["a", "b"], [2000, 2010], ["0-4", "5+"]], names=["id", "year", "age"])
+    cells.to_frame().assign(population=range(1, 9)).to_csv("ages.csv", index=False)
+    pd.DataFrame({"from": ["a"], "to": "b"}).to_csv("changes.csv", index=False)
+    assert run("harmonize", "ages.csv", "--changes", "changes.csv", "--no-plots").status == 0
+    moved = pd.read_csv("results/ages.csv")
+    assert moved.to_numpy().tolist() == [
+        ["a+b", 2000, 0, 6],
+        ["a+b", 2000, 5, 8],
+        ["a+b", 2010, 0, 10],
+        ["a+b", 2010, 5, 12],
+    ]

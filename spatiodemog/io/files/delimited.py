@@ -46,7 +46,7 @@ def split_cells(text: str, file: Path) -> Cells:
 
 
 def _indents(table: pa.Table, trimmed: list[pa.ChunkedArray]) -> dict[int, np.ndarray]:
-    indents = {}
+    indents: dict[int, np.ndarray] = {}
     for place, (column, bare) in enumerate(zip(table.columns, trimmed, strict=True)):
         if not column.equals(bare):
             blanks = pc.subtract(pc.utf8_length(pc.utf8_rtrim_whitespace(column)), pc.utf8_length(bare)).to_numpy()

@@ -39,6 +39,7 @@ def read_links(
     if len(columns) not in (0, 2, 2 + shares):
         raise InputError(f'{_OPTION} names the old id, the new id and any weight, such as "tract10,tract20,w_pop".')
     frame = tidy(read_frame(source, encoding=options.encoding, decimal=options.decimal, keep=_keep(columns)), what)
+    columns = columns or _geocorr_columns(frame, old, what)[: 2 + shares]
     ends = columns[:2] or _ends(frame, old, new, what)
     ids = [_ids(frame, name, known, what) for name, known in zip(ends, (old, new), strict=True)]
     links = pd.DataFrame({"source": ids[0], "target": ids[1], "year": _years(frame, what)})
@@ -76,6 +77,22 @@ def read_crosswalk(
 def _keep(columns: Sequence[str]) -> list[str]:
     usual = (f"{name}{end}" for name in ("source", "target", "from", "to", "old", "new") for end in ("", "_id"))
     return [*usual, *(part for name in columns[:2] for part in (name, *name.split("+")))]
+
+
+def _geocorr_columns(frame: pd.DataFrame, old: pd.Index, what: str) -> Sequence[str]:
+    """Geocorr describes each weight as "puma12 to county14 allocation factor", in one direction or in both."""
+
+    def whole(name: str) -> str:
+        within_state = "state" in frame and frame.groupby(name)["state"].nunique().max() > 1
+        return f"state+{name}" if within_state else name
+
+    for weight, text in frame.attrs.get("descriptions", {}).items():
+        if (found := re.match(r"(\w+) to (\w+) alloc", text)) and set(found.groups()) <= set(frame):
+            first, second = map(whole, found.groups())
+            if share_known(pd.Series(_ids(frame, first, old[:0], what)), old) > 0.5:
+                note(f"{what} is read from {first!r} to {second!r}, by {weight!r}. Choose others with {_OPTION}.")
+                return first, second, weight
+    return ()
 
 
 def _ends(frame: pd.DataFrame, old: pd.Index, new: pd.Index, what: str) -> tuple[str, str]:
@@ -120,7 +137,12 @@ def _ids(frame: pd.DataFrame, name: str, known: pd.Index, what: str) -> pd.Index
     parts = [name] if name.lower() in frame else name.split("+")
     places, ids = reduce(add, (as_text(frame[column(frame, part, what, _OPTION)]) for part in parts)).factorize()
     absent = matches(ids, _NO_AREA) & ~ids.isin(known)
-    return respell(ids, known, what).where(~absent, NOWHERE)[places]
+    ids = respell(ids, known, what)
+    # A tract such as 2050121.10 has often been through a spreadsheet, which makes it 2050121.1.
+    cut = ids.str.replace(r"^0*(\d+\.\d)0$", r"\1", regex=True)
+    if (shortened := ~ids.isin(known) & cut.isin(known) & ~cut.isin(ids)).any():
+        note(f"{what}: matched {counted(ids[shortened], 'id')} that have lost their last zero in the data.")
+    return ids.where(~shortened, cut).where(~absent, NOWHERE)[places]
 
 
 def _years(frame: pd.DataFrame, what: str) -> np.ndarray:

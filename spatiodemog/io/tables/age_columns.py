@@ -191,7 +191,7 @@ def _tiling(labels: set[str]) -> dict[str, str]:
         run = max(runs.values(), key=lambda each: (spans[each[-1]][1] or spans[each[-1]][0], len(each)))
         if len(run) > len(best):
             short = {
-                label: (first, last - 1) for label, (first, last) in spans.items() if shared and (last or 0) > first
+                label: (first, last - 1) for label, (first, last) in spans.items() if shared and last and last > first
             }
             best = {label: _label(short[label]) if label in short else label for label in run}
     reach = max(spans[label][1] or spans[label][0] for label in best)

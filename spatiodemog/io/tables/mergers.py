@@ -66,7 +66,8 @@ def _targets(before: pd.Series, after: pd.Series, is_new: np.ndarray) -> list[Ta
     parts = np.array_split(np.arange(len(order)), max(1, min(8, len(order) // 30)))
     sizes, deviations = before[order].to_numpy(), (growth[order] - usual).abs().to_numpy()
     known = [(np.median(sizes[part]), 1.5 * np.median(deviations[part])) for part in parts if len(part) > 1]
-    spread = now * np.maximum(np.interp(now, *zip(*known or [(1, 0.05)], strict=True)), 0.005)
+    at, usual_miss = np.array(known or [(1, 0.05)]).T
+    spread = now * np.maximum(np.interp(now, at, usual_miss), 0.005)
     gain = now - before.reindex(now.index).where(both, 0)
     chosen = now.index[~both[now.index] | (gain > _FAR * spread)]
     return [Target(id, gain[id], spread[id], not both[id]) for id in chosen]

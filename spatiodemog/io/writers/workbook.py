@@ -202,7 +202,7 @@ def _heading(name: object) -> str:
     )
 
 
-def _sheet(name: str, labels: pd.DataFrame, figures: pd.DataFrame, **layout: int) -> Sheet:
+def _sheet(name: str, labels: pd.DataFrame, figures: pd.DataFrame, frozen: int, totals: int = 0) -> Sheet:
     formats = dict.fromkeys(figures.select_dtypes("number"), _PEOPLE) | {"Change": _CHANGE, "Change %": _PERCENT}
     table = pd.concat([labels.reset_index(drop=True), figures.reset_index(drop=True)], axis=1)
-    return Sheet(name, table, formats, **layout)
+    return Sheet(name, table, formats, frozen, totals)

@@ -52,7 +52,7 @@ def _dimension(key: str, described: dict, role: str | None) -> Dimension:
     category = described["category"]
     labels = category.get("label") or {}
     index = category.get("index") or list(labels)
-    codes = sorted(index, key=index.get) if isinstance(index, dict) else index
+    codes = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
     # An id with digits, such as C03789V04537, says nothing to the reader.
     name = described.get("label") or key if re.search(r"\d", key) else key
     role = role or {"time": "time", "time_period": "time", "geo": "geo"}.get(key.lower())
