@@ -77,7 +77,7 @@ class Explorer {
   }
 
   #work() {
-    this.ui.all.setAttribute("aria-busy", true);
+    this.#showBusy(true);
     this.answers.work().catch((error) => {
       this.ui.busy.textContent = `The computation failed: ${error.message}`;
       throw error;
@@ -111,7 +111,17 @@ class Explorer {
       ui.warning.textContent = [missedConstant(data, fits), fits.find(({ problem }) => problem)?.problem].filter(Boolean).join(" ");
       ui.comparedNote.textContent = others ? `Orange: ${data.choices[state.compare].spec}.` : "";
     }
-    ui.all.setAttribute("aria-busy", answers.urgent);
+    this.#showBusy(answers.urgent);
+  }
+
+  /** An answer that comes quickly needs no notice. */
+  #showBusy(busy) {
+    if (busy) {
+      this.notice ??= setTimeout(() => this.ui.all.setAttribute("aria-busy", true), 150);
+    } else {
+      this.notice = void clearTimeout(this.notice);
+      this.ui.all.removeAttribute("aria-busy");
+    }
   }
 
   #showSizes() {

@@ -81,7 +81,7 @@ class AreaMap {
     if (this.drawn !== this.view) this.redraw();
     const { width, height } = this.base;
     const pen = html("canvas", { width, height }).getContext("2d");
-    for (const sheet of this.sheets.children) if (sheet.width && sheet.height) pen.drawImage(sheet, 0, 0, width, height);
+    for (const sheet of this.sheets.children) if (!sheet.hidden && sheet.width && sheet.height) pen.drawImage(sheet, 0, 0, width, height);
     return pen.canvas.toDataURL();
   }
 
@@ -174,7 +174,8 @@ class AreaMap {
     this.drawn = view;
     this.sheets.style.transform = "";
     this.#paint();
-    if (this.points && this.outlines.length) this.#drawGround();
+    this.ground.hidden = !this.points || !this.outlines.length;
+    if (!this.ground.hidden) this.#drawGround();
     this.#drawLines();
     this.#drawFocus();
     this.cost = performance.now() - start;
@@ -258,6 +259,8 @@ class AreaMap {
   }
 
   #drawLines() {
+    this.lines.hidden = !this.sketches.lines && (this.points || !this.outlines.length);
+    if (this.lines.hidden) return;
     const [pen, pixel] = this.#pen(this.lines);
     Object.assign(pen, { strokeStyle: INK, lineWidth: 0.8 * pixel });
     if (!this.points) for (const path of this.outlines) pen.stroke(path);
