@@ -40,7 +40,7 @@ def base_schedules(schedules: Schedules, layers: Sequence[Layer], period: float)
             schedules = schedules.meeting(layer.name, layer.blocks, Target.at(yearly), people)
         elif measure.component in known:
             schedules = _borrowing(
-                schedules, layer, *_observed(schedules, layer, yearly), known[measure.component].any(axis=(0, 1))
+                schedules, layer, *_observed(schedules, layer, yearly), known[measure.component].max(axis=(0, 1))
             )
         else:
             rates, exposed = _observed(schedules, layer, yearly)

@@ -149,8 +149,15 @@ def read_system(
         raise InputError("--crs and --layer describe the regions' shapes. Give those with --areas.")
     shapes = Options(id=id, crs=crs, layer=layer, encoding=encoding, decimal=decimal)
     geometry = None if areas is None else _geometry(RegionTable.open(areas, "the areas", shapes), regions)
-    settings: dict = {"period": period, "transitions": transitions, "last_age": last_age, "sex_ratio": sex_ratio}
-    build = partial(System, counts, launch=launch or 0, **settings)
+    build = partial(
+        System,
+        counts,
+        launch=launch or 0,
+        period=period,
+        transitions=transitions,
+        last_age=last_age,
+        sex_ratio=sex_ratio,
+    )
     with about(what):
         if schedule is not None:
             moves = build().with_flows(moves, schedule).flows
