@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import asdict, dataclass
-from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from cyclopts import Group, Parameter
 
-from ..common.messages import InputError, listing, quietly
+from ..common.messages import InputError, note, quietly
 from .options import Files, Reading, Tables
 
 if TYPE_CHECKING:
@@ -52,19 +51,7 @@ _KINDS = r"(school|town|block|tract|district|region|state|place|ward|zone|commun
 
 def load_cohorts(source: str, ages: AgeTable, reading: Tables, label: str | None = None) -> CohortPanel:
     """The counts by age that INPUT and --table hold, with a line on what was read."""
-    from ..io.readers.cohorts import read_cohorts
-    from .inputs import reading_settings, source_named
-
-    options = reading_settings(reading) | asdict(ages)
-    if isinstance(tables := options.get("table"), list):
-        options["table"] = tables[0] if len(tables) == 1 else tables
-    options["open_ended"] = {"open": True, "closed": False}.get(options.pop("last_group"))
-    del options["group_quarters"]
-    known = signature(read_cohorts).parameters
-    if unused := [f"--{name.replace('_', '-')}" for name, value in options.items() if value and name not in known]:
-        raise InputError(f"A table by age has no use for {listing(unused)}. Leave it out.")
-    options = {name: value for name, value in options.items() if name in known}
-    panel = read_cohorts(source_named(source), **options)
+    panel = _read(source, ages, reading)
     label, files = getattr(reading, "label", label), [Path(source), *(reading.table or [])]
     panel.label = panel.label or _place(panel, files) if label is None else label
     print(panel, end="\n\n")
@@ -73,27 +60,25 @@ def load_cohorts(source: str, ages: AgeTable, reading: Tables, label: str | None
 
 def wants_ages(source: str, methods: list[str], ages: AgeTable, reading: Reading) -> bool:
     """Whether a backtest is by age: an option or a method says so, or the table is and no method is of totals."""
-    from ..common.ages import is_total, span
-    from ..io.tables.frames import read_frame
+    from ..io.readers.cohorts import is_by_age
     from ..models.cohort_methods import NAMES
 
     named = {name.lower() for name in methods}
     if ages != AGE_TABLE or named & (set(NAMES) - {"auto", "no-change"}):
         return True
-    if named - set(NAMES):
+    # Rows that are added up, or chosen by age, are meant as totals.
+    chosen = any(re.match(r"\s*(age|grade)", clause.lower()) for clause in reading.where or [])
+    if named - set(NAMES) or reading.sum_parts or chosen:
+        return False
+    if not is_by_age(source, reading.table, encoding=reading.encoding, sheet=reading.sheet, layer=reading.layer):
         return False
     try:
         with quietly():
-            rows = read_frame(reading.table[0] if reading.table else source, encoding=reading.encoding)
-    except InputError:
+            counts = _read(source, ages, reading).counts
+    except InputError as error:
+        note(f"Only the totals are tested, as the ages cannot be. {error}")
         return False
-    columns = {str(name).strip().lower().replace(" ", "_"): name for name in rows.columns}
-    found = [columns[name] for name in ("age", "grade", "age_group", "agegroup") if name in columns]
-    if not found or not {"year", "school_year"} & columns.keys():
-        return False
-    # A mean age is a covariate, whose values differ from row to row.
-    counts = rows[found[0]].astype(str).value_counts()
-    return len(counts) > 1 and counts.min() > 1 and all(span(label) or is_total(label) for label in counts.index)
+    return bool((counts.any(axis=2).sum(axis=2) > 1).any())  # one age for each area and year is a covariate
 
 
 def tested_models(methods: list[str], panel: CohortPanel, ages: AgeTable, reading: Files) -> dict[str, Model]:
@@ -115,6 +100,18 @@ def load_by_age(path: Path, value: str, panel: CohortPanel, reading: Files) -> p
     parent = None if panel.totals.parent is None else str(panel.totals.parent.name)
     id = reading.table_id or reading.id
     return read_age_values(path, value, id, parent, encoding=reading.encoding, decimal=reading.decimal)
+
+
+def _read(source: str, ages: AgeTable, reading: Tables) -> CohortPanel:
+    from ..io.readers.cohorts import read_cohorts
+    from .inputs import reading_settings, source_named
+
+    options = reading_settings(reading) | asdict(ages)
+    options["open_ended"] = {"open": True, "closed": False}.get(options.pop("last_group"))
+    del options["group_quarters"]
+    if options.pop("stopped", None):
+        raise InputError("A table by age has no use for --stopped. Leave it out.")
+    return read_cohorts(source_named(source), **options)
 
 
 def _place(panel: CohortPanel, files: list[Path]) -> str:

@@ -95,3 +95,12 @@ def test_floridas_prisons_do_not_age(florida):
     errors = [np.abs(each[:, 1, 4:10] - actual).sum(axis=1) / actual.sum(axis=1) for each in forecasts]
     auto, filtered = np.mean(np.array(errors)[:, np.argsort(men / women)[-21:]], axis=1)
     assert auto < 0.15 < filtered
+
+
+def test_a_mean_age_or_summed_rows_leave_the_backtest_to_totals(run, towns):
+    towns.to_frame().to_csv("ages.csv", index=False)
+    totals = towns.totals.population.stack().rename("population").reset_index()
+    totals.assign(age=np.arange(len(totals)) % 7 + 38).to_csv("means.csv", index=False)
+    for arguments in (["means.csv"], ["ages.csv", "--sum-parts"], ["ages.csv", "--no-by-age"]):
+        assert run("backtest", *arguments, "--methods", "auto", "--no-plots", "--no-intervals").status == 0
+        assert "age_error" not in pd.read_csv("results/scores.csv")
