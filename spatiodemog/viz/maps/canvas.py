@@ -127,7 +127,8 @@ class Canvas:
         ]
         if self._missing:
             plain = self._space.is_points and self._points.is_mosaic
-            patches.append(Patch(label="no value", **_MISSING_STYLE | ({"hatch": ""} if plain else {})))
+            patches.append(Patch(label="no value", **_MISSING_STYLE))
+            patches[-1].set_hatch("" if plain else _MISSING_STYLE["hatch"])
         if patches:
             legend = self.figure.legend(
                 handles=patches,
@@ -175,10 +176,10 @@ class Canvas:
         if self._points.is_mosaic:
             self._draw_mosaic(ax, colours)
         else:
-            known, xy, size = colours.notna().to_numpy(), self._points.xy, (2 * self._points.radius) ** 2
+            known, (x, y), size = colours.notna().to_numpy(), self._points.xy.T, (2 * self._points.radius) ** 2
             line = self._points.radius / 10
-            ax.scatter(*xy[known].T, s=size, c=colours[known].tolist(), edgecolors=INK, linewidths=line, zorder=3)
-            ax.scatter(*xy[~known].T, s=size, zorder=3, **_MISSING_STYLE)
+            ax.scatter(x[known], y[known], s=size, c=colours[known].tolist(), edgecolors=INK, linewidths=line, zorder=3)
+            ax.scatter(x[~known], y[~known], s=size, zorder=3, **_MISSING_STYLE)
         if self._points.moved and ax is self.axes[-1]:
             ax.text(1, 0, "Crowded places are moved apart", transform=ax.transAxes, ha="right", fontsize=7, color=_GREY)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from ...common.text_table import distinct
 if TYPE_CHECKING:
     from ...models.regression import RegressionFit
 
-Values = pd.Series | pd.DataFrame | Mapping[str, pd.Series]
+Values: TypeAlias = pd.Series | pd.DataFrame | Mapping[str, pd.Series]
 
 
 def by_title(values: Values) -> dict[str, pd.Series]:
