@@ -158,11 +158,7 @@ class Report:
             self._add("paragraph", text)
 
     def facts(self, facts: Mapping[str, str]) -> None:
-        """Labelled facts. Before any section is opened, they are about the input."""
-        if len(self._sections) == 1:
-            self.read(facts)
-        else:
-            self._add("facts", facts)
+        self._add("facts", facts)
 
     def table(self, table: TextTable, folded: bool = False) -> None:
         self._add("folded" if folded else "table", table)

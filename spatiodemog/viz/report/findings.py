@@ -62,7 +62,7 @@ class Findings:
             years = thinned(rows.panel.years, max(_FEWEST_YEARS, _MOST_COUNTS // len(rows.ids)))
             history = {"years": years, "counts": rows.summed(rows.panel.filled[years]).round()}
             history["counts"][: len(rows.ids)] = rows.of_areas(counts[years]).round()  # a gap stays a gap
-        layers = [layer.data(rows) for layer in self.layers]
+        layers = [layer.data(rows) for layer in self.layers if rows.mapped is not None or layer.in_profile]
         return {"places": rows.data(), "history": history, "layers": layers, "columns": self.columns, **self.profile}
 
 
