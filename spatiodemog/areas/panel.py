@@ -404,7 +404,8 @@ def _as_numbers(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
     years = pd.Index([as_year(year) for year in values.columns], name="year")
     if years.has_duplicates:
         raise InputError(f"There are two columns for {listing(years[years.duplicated()])}. Keep one.")
-    return values.set_axis(years, axis=1).apply(_as_numbers).sort_index(axis=1)
+    values = values.set_axis(years, axis=1)
+    return (values.copy() if (values.dtypes == "float64").all() else values.apply(_as_numbers)).sort_index(axis=1)
 
 
 def _checked_counts(population: pd.DataFrame, fewest: int) -> pd.DataFrame:
@@ -420,6 +421,8 @@ def _checked_counts(population: pd.DataFrame, fewest: int) -> pd.DataFrame:
     if given.columns.empty:
         return given
     counts = _as_numbers(given)
+    if (values := counts.to_numpy()).min() >= 0 and values.max() < np.inf:
+        return counts
     if (text := given.notna().sum(axis=1) > np.isfinite(counts).sum(axis=1)).any():
         fault(f"A count is not a number for {counted(counts.index[text])}. Correct it, or use read_panel on the table.")
     if (negative := counts < 0).any(axis=None):

@@ -180,7 +180,7 @@ def aligned(values: Labelled, ids: pd.Index, what: str, other: str = "the panel"
     """The rows of `values` in the order of `ids`. Every id must be on both sides."""
     if not isinstance(values, pd.Series | pd.DataFrame):
         raise InputError(f"{what} must be a pandas Series or DataFrame indexed by area id.")
-    if values.index.equals(ids):
+    if values.index is ids or values.index.equals(ids):
         return values.set_axis(ids).copy()
     own = unique_ids(values.index, what)
     if len(own) != len(ids) or ((rows := positions(ids, own)) < 0).any():

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import geopandas as gpd
 import pandas as pd
 
-from ...common.ids import as_text, repeats
+from ...common.ids import as_text
 from ...common.messages import InputError, listing
 from ..offices.publishers import ordinary
 from ..tables.attributes import columns_of
@@ -105,7 +106,9 @@ def gathered(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose)
     name = name_column(frame, key, layout.date)
     area, areas, decisions = read_ids(frame, key, name, what, split=not purpose.future)
     announce(what, decisions)
-    layout = layout.without([*key.columns, name], repeated=len(areas) < len(frame) or repeats(areas.ids))
+    layout = layout.without([*key.columns, name])
+    if len(areas) == len(frame) and (isinstance(frame, gpd.GeoDataFrame) or not layout.counts):
+        layout = layout.of_unique_areas(frame)
     found, decisions = observations_of(frame, layout, key, area, areas, options, what)
     announce(what, decisions)
     return replace(found, name=name)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -118,7 +117,7 @@ def read_areas(source: Source | Panel, table: Source | Sequence[Source] | None =
     found = joined(*read_sources(source, table, options, plain=True), options)
     if len(found.years()) > 1:
         return panel_from(found, options, _base(source))
-    return _built(Layer, pd.DataFrame(index=found.ids), _undated(found), geometry_of(found, options), options, None)
+    return _built(Layer, pd.DataFrame(index=found.ids), found, geometry_of(found, options), options, None)
 
 
 def panel_from(found: Columns, options: Options, base: Panel | None, kind: type[Panel] = Panel) -> Panel:
@@ -166,7 +165,7 @@ def _built(
         population,
         parent=parent,
         names=found.labels.get("name"),
-        covariates=_covariates(found, options.launch),
+        covariates=_covariates(found, options.launch) if len(population.columns) else _as_named(found),
         groups=pd.DataFrame(groups, index=found.ids),
         ages=None if ages is None or ages.empty else ages,
         dates=found.dates,
@@ -210,10 +209,10 @@ def _base(source: Source | Panel) -> Panel | None:
     return source if isinstance(source, Panel) else None
 
 
-def _undated(found: Columns) -> Columns:
-    """Every column of numbers under its own name."""
-    own = {str(values.name) if year is not None else name: values for (name, year), values in found.values.items()}
-    return replace(found, values={("pop" if name == COUNT else name, None): values for name, values in own.items()})
+def _as_named(found: Columns) -> dict[str, pd.Series | pd.DataFrame]:
+    """Every column of numbers under its own name. Of a long table, those of the last year."""
+    dated = sorted(found.values.items(), key=lambda item: item[0][1] or 0)
+    return {name if year is None else str(values.name): values for (name, year), values in dated}
 
 
 def _covariates(found: Columns, launch: float | None) -> dict[str, pd.Series | pd.DataFrame]:

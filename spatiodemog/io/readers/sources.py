@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -59,7 +60,7 @@ def read_sources(
         every = [own, *(frame for _, frame in frames)]
         require_columns(every, options, " with ".join([what, *(each for each, _ in frames)]))
         guess = not any(states_counts(frame, options) for frame in every)
-        if plain and guess and not tables and options.id is None:
+        if plain and not tables and options.id is None:
             own, options = _numbered(own, source, what, options)
         guess = guess and not plain
         first, key = _read(own, what, options, Purpose(guess=guess and not (tables and "geometry" in list(own.dtypes))))
@@ -146,9 +147,12 @@ def _read(frame: pd.DataFrame, what: str, options: Options, purpose: Purpose) ->
 
 def _numbered(frame: pd.DataFrame, source: Source, what: str, options: Options) -> tuple[pd.DataFrame, Options]:
     """A lone layer needs no id of its own: a frame goes by its index, and a file by its row numbers."""
-    if any(name in frame for name in ID_NAMES):
+    spatial, counted = isinstance(frame, gpd.GeoDataFrame), states_counts(frame, options)
+    if any(name in frame for name in ID_NAMES) or (counted and not spatial):
         return frame, options
-    if not isinstance(source, pd.DataFrame):
+    if spatial and counted and frame.geometry.to_wkb().duplicated().any():
+        return frame, options
+    if counted or not isinstance(source, pd.DataFrame):
         with suppress(Question):
             key, _ = find_key(frame, None, (), None, what, "--id")
             if len(key.columns) == 1 and not repeats(as_text(frame[key.columns[0]])):

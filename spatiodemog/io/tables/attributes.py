@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...common.ids import distinct, in_order, one_spelling
+from ...common.ids import as_text, distinct, in_order, one_spelling
 from ...common.messages import InputError, counted, fault, listing, note
 from ..files.disk import record
 from .headers import COUNT, without_year
@@ -51,9 +51,12 @@ def columns_of(found: Observations, labels: Mapping[str, str]) -> Columns:
         result.surveyed = frozenset(result.years())
     origin: dict[tuple[str, float | None], str] = {}
     for name, each in found.layout.meanings.items():
-        if name in (*labels.values(), *found.settled, *found.dimensions.values(), HEADING) or each.variable == COUNT:
+        if (
+            name in (*labels.values(), *found.settled, *found.dimensions.values(), HEADING)
+            or name in found.layout.counts
+        ):
             continue
-        if holds_numbers(table[name]):
+        if holds_numbers(table[name]) and not _is_class(table[name]):
             for year, values in _covariate(found, name).items():
                 key = (each.variable, each.year or year)
                 key = (without_year(name), key[1]) if key in origin and each.exact else key
@@ -67,14 +70,9 @@ def columns_of(found: Observations, labels: Mapping[str, str]) -> Columns:
     return result
 
 
-def _pairs(found: Observations) -> pd.DataFrame:
-    """Each line once, with its area and date."""
-    return found.cells if found.layout.date is not None else found.cells[found.cells["date"] == 0]
-
-
 def _latest(found: Observations, places: np.ndarray, blank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each area's line with the latest value, of several the lowest; and whether its value changes between dates."""
-    area, date, line = (_pairs(found)[name].to_numpy() for name in ("area", "date", "line"))
+    area, date, line = (found.per_line[name].to_numpy() for name in ("area", "date", "line"))
     lines, changing = found.lines.copy(), np.zeros(len(found.listed), dtype=bool)
     if (places[line] == places[lines][area]).all():
         return lines, changing
@@ -88,7 +86,7 @@ def _latest(found: Observations, places: np.ndarray, blank: np.ndarray) -> tuple
 
 def _label(found: Observations, name: str, label: str) -> pd.Series:
     cells = found.table[name]
-    if len(_pairs(found)) == len(found.listed):
+    if len(found.per_line) == len(found.listed):
         return cells.iloc[found.lines]
     cells = one_spelling(cells, "Parents").where(cells.notna()) if label == "parent" else cells
     places, texts = distinct(cells)
@@ -102,20 +100,29 @@ def _label(found: Observations, name: str, label: str) -> pd.Series:
     return cells.iloc[lines]
 
 
+def _is_class(cells: pd.Series) -> bool:
+    """Whether numbers are the labels of classes: declared so, or a few beside a letter."""
+    if cells.dtype == "category" or pd.api.types.is_numeric_dtype(cells):
+        return cells.dtype == "category"
+    labels = as_text(cells.iloc[:2000]).unique()
+    return len(labels) <= min(12, len(cells) / 3) and bool(labels.str.fullmatch("[A-Za-z]").any())
+
+
 def _group(found: Observations, name: str) -> pd.Series | None:
     """A column of text that sorts the areas into classes."""
     cells = found.table[name]
     if says(name, FLAG) or not (cells.dtype == "category" or pd.api.types.is_string_dtype(cells.iloc[:200].dropna())):
         return None
     places = distinct(cells)[0]
-    own, pairs = places[found.lines], _pairs(found)
+    own, pairs = places[found.lines], found.per_line
+    classes = 1 < np.count_nonzero(np.bincount(own)) < len(own)
     constant = (places[pairs["line"]] == own[pairs["area"]]).all()
-    return cells.iloc[found.lines] if constant and 1 < np.count_nonzero(np.bincount(own)) < len(own) else None
+    return cells.iloc[found.lines] if constant and (classes or cells.dtype == "category") else None
 
 
 def _shapes(found: Observations) -> np.ndarray:
     """Each area's shape, united from its parts at the latest date."""
-    shapes, pairs = found.table.geometry.to_numpy(), _pairs(found)
+    shapes, pairs = found.table.geometry.to_numpy(), found.per_line
     result = shapes[found.lines]
     if len(pairs) == len(result):
         return result
@@ -135,7 +142,7 @@ def _shapes(found: Observations) -> np.ndarray:
 def _covariate(found: Observations, name: str) -> dict[float | None, np.ndarray]:
     """A column's numbers by area, for each year of a long table. They are missing where an area's lines differ."""
     values = floats(found.table[name])
-    if values.hasnans:
+    if values.hasnans and not pd.api.types.is_numeric_dtype(found.table[name]):
         cells, flags = unflagged(found.table[name], found.table.attrs.get("decimal"))
         values = floats(cells) if len(flags) else values
     if values.min() < -998:
@@ -145,7 +152,7 @@ def _covariate(found: Observations, name: str) -> dict[float | None, np.ndarray]
                 "If unknown, leave it blank."
             )
         values = values.mask(values.isin(_NO_VALUE))
-    area, date, line = (_pairs(found)[each].to_numpy() for each in ("area", "date", "line"))
+    area, date, line = (found.per_line[each].to_numpy() for each in ("area", "date", "line"))
     years: tuple[float | None, ...] = (None,) if found.layout.date is None else found.years
     table, own = np.full((len(years), len(found.listed)), np.nan), values.to_numpy()[line]
     table[date, area] = own

@@ -35,7 +35,7 @@ def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
     if len(cells) < 2:
         raise InputError(f"{what} has no data. It needs a header row and one row per area.")
-    top = cells[:_LOOK].apply(lambda column: pd.Series(as_text(column.map(_undated)), index=column.index))
+    top = _texts(cells[:_LOOK])
     names, first, last = _header(top)
     if titles := _lines(top.loc[: first - 1]):
         note(f"{what}: skipped {counted(titles, 'line')} above the header.")
@@ -64,15 +64,18 @@ def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -
 
 def has_counts(cells: pd.DataFrame) -> bool:
     """Whether a sheet seems to hold a table, as against notes on one."""
-    return bool(_figures(cells[:_LOOK].apply(as_text)).sum(axis=1).gt(0).sum() > 1) if cells.shape[1] > 1 else False
-
-
-def _undated(cell: object) -> object:
-    return cell.date().isoformat() if isinstance(cell, datetime) else cell
+    return bool(_figures(_texts(cells[:_LOOK])).sum(axis=1).gt(0).sum() > 1) if cells.shape[1] > 1 else False
 
 
 def _where(text: pd.DataFrame, pattern: str) -> pd.DataFrame:
-    return pd.DataFrame({name: matches(column, pattern) for name, column in text.items()}, index=text.index)
+    return pd.DataFrame(matches(text.to_numpy().ravel(), pattern).reshape(text.shape), text.index, text.columns)
+
+
+def _texts(cells: pd.DataFrame) -> pd.DataFrame:
+    """A few rows as text, in one block, so that a pattern is matched once for all their columns."""
+    flat = [cell.date().isoformat() if isinstance(cell, datetime) else cell for cell in cells.to_numpy(object).ravel()]
+    texts = as_text(pd.Index(flat, dtype=object)).to_numpy(object)
+    return pd.DataFrame(texts.reshape(cells.shape), cells.index, cells.columns, dtype=object)
 
 
 def _figures(text: pd.DataFrame) -> pd.DataFrame:
@@ -142,7 +145,7 @@ def _descriptions(rows: pd.DataFrame) -> pd.Series | None:
 def _without_footnotes(body: pd.DataFrame, what: str) -> pd.DataFrame:
     if body.empty:
         return body
-    text = body[-_LOOK:].apply(lambda column: pd.Series(as_text(column), index=column.index))
+    text = _texts(body[-_LOOK:])
     filled, figures = (text != "").sum(axis=1), _figures(text)
     opening = pd.Series(text.to_numpy()[np.arange(len(text)), (text != "").to_numpy().argmax(axis=1)], dtype=str)
     usual = body[:_LOOK].notna().sum(axis=1).max()

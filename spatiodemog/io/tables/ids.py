@@ -21,6 +21,9 @@ from .words import TOTAL
 
 US_WIDTHS = {"state": 2, "county": 3, "cousub": 5, "concit": 5, "place": 5, "tract": 6, "block": 4}
 
+# Among more areas than this, a total that has an id of its own is left to the numbers to find.
+_MANY = 20_000
+
 
 @dataclass(frozen=True)
 class Areas:
@@ -63,7 +66,7 @@ def read_ids(
     names = None if name is None else as_text(frame[name].iloc[first_rows(area, len(ids))])
     total = np.zeros(len(ids), bool)
     if not isinstance(frame, gpd.GeoDataFrame):
-        total = _named_total(ids) | (names is not None and _named_total(names))
+        total = _named_total(ids) | (names is not None and len(ids) < _MANY and _named_total(names))
     areas, decisions = Areas(ids, total & ~total.all(), blank, names), []
     if len(key.columns) > 1:
         areas = replace(areas, parents=_joined(frame, key.columns[:-1]).take(first_rows(area, len(ids))))

@@ -53,12 +53,18 @@ class Layout:
         dated = self.date is not None
         return [name for name, each in self.meanings.items() if each.variable == COUNT and (dated or each.year)]
 
-    def without(self, taken: Collection[str | None], repeated: bool) -> Layout:
-        """Without the columns of ids and names. A table that has no counts is long only if its areas are `repeated`."""
-        found = {name: each for name, each in self.meanings.items() if name not in taken}
-        if self.date is None or repeated or self.counts:
-            return Layout(self.date, found)
-        return Layout(None, {name: meaning(name) for name in found})
+    def without(self, taken: Collection[str | None]) -> Layout:
+        """Without the columns of ids and names."""
+        return Layout(self.date, {name: each for name, each in self.meanings.items() if name not in taken})
+
+    def of_unique_areas(self, frame: pd.DataFrame) -> Layout:
+        """Where no area comes twice, a column of years dates the counts only if they are all of one year."""
+        if self.date is None or (self.counts and frame[self.date].nunique() == 1):
+            return self
+        return Layout(
+            None,
+            {name: Meaning(name) if name in self.counts else meaning(name) for name in (*self.meanings, self.date)},
+        )
 
 
 def states_counts(frame: pd.DataFrame, options: Options) -> bool:

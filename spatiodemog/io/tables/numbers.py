@@ -27,7 +27,7 @@ _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPACE = r"['\x{2019} \x{a0}\x{202f}\x{2009}]"
 
 
-def matches(text: pd.Series | pd.Index, pattern: str) -> np.ndarray:
+def matches(text: pd.Series | pd.Index | np.ndarray, pattern: str) -> np.ndarray:
     """Which texts are the pattern, whole. Arrow's engine does this in one pass, and in linear time."""
     found = pc.match_substring_regex(pa.array(text, pa.large_string(), from_pandas=True), f"^(?:{pattern})$")
     return found.fill_null(False).to_numpy(zero_copy_only=False)
@@ -129,7 +129,8 @@ def without_separators(
             )
         cells = frame.iloc[:, place].to_numpy(object, copy=True)
         cells[values.index] = values.to_numpy()
-        frame.isetitem(place, pd.Series(cells, index=frame.index, dtype=object).infer_objects())
+        whole = len(values) == frame.iloc[:, place].count()
+        frame.isetitem(place, pd.Series(cells, index=frame.index, dtype=float if whole else object).infer_objects())
         frame.attrs["decimal"] = mark
         record(what, "decimal mark", "comma" if mark == "," else "point")
     return frame
@@ -143,11 +144,15 @@ def _text_cells(cells: pd.Series) -> pd.Series:
     """The cells that hold text, as against a workbook's numbers."""
     if isinstance(cells.dtype, pd.StringDtype):
         return cells
+    if cells.dtype != object:
+        return pd.Series(dtype=str)
     return cells[np.array([isinstance(cell, str) for cell in cells], dtype=bool)].astype(str).str.strip()
 
 
 def _numeric_text(cells: pd.Series) -> pd.Series:
     """The cells that are text and look like numbers, by position; none if they are all bare digits."""
+    if len(cells) > 5000 and matches(_text_cells(cells.iloc[:: len(cells) // 200]), r".*\pL{4}.*").sum() > 190:
+        return pd.Series(dtype=str)
     text = _marked_text(cells)
     return text[matches(text, NUMERIC)] if len(text) else text
 

@@ -74,17 +74,25 @@ class Observations:
     @cached_property
     def slots(self) -> np.ndarray:
         """One number for each cell's area and date."""
-        return self.cells["area"].to_numpy() * len(self.years) + self.cells["date"].to_numpy()
+        return self.cells["date"].to_numpy() * len(self.listed) + self.cells["area"].to_numpy()
 
     @cached_property
     def is_split(self) -> bool:
         """Whether some area has several cells at one date."""
-        return bool(np.bincount(self.slots, minlength=1).max() > 1)
+        return len(self.table) > len(self.listed) and bool(np.bincount(self.slots, minlength=1).max() > 1)
+
+    @cached_property
+    def per_line(self) -> pd.DataFrame:
+        """One cell for each line, of which a wide table has one for each date."""
+        if self.layout.date is not None:
+            return self.cells
+        whole = len(self.cells) == len(self.table) * len(self.years)
+        return self.cells.iloc[: len(self.table)] if whole else self.cells.drop_duplicates("line").assign(date=0)
 
     @cached_property
     def lines(self) -> np.ndarray:
         """The line of each area's first cell."""
-        return self.cells["line"].to_numpy()[first_rows(self.cells["area"].to_numpy(), len(self.listed))]
+        return self.per_line["line"].to_numpy()[first_rows(self.per_line["area"].to_numpy(), len(self.listed))]
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -92,7 +100,7 @@ class Observations:
         size, values = len(self.listed) * len(self.years), self.cells["value"].to_numpy()
         counts = np.full(size, np.nan)
         counts[self.slots] = np.bincount(self.slots, values, size)[self.slots] if self.is_split else values
-        return counts.reshape(len(self.listed), len(self.years))
+        return counts.reshape(len(self.years), len(self.listed)).T
 
     def only(self, cells: np.ndarray) -> Observations:
         """These cells, and the areas that still have one."""

@@ -43,7 +43,7 @@ def under_codes(found: Observations, known: pd.Index | None, option: str) -> tup
         if not repeats(codes) and (codes != "").all():
             listed, layout = (
                 replace(found.listed, ids=codes, names=found.listed.ids),
-                found.layout.without([name], True),
+                found.layout.without([name]),
             )
             text = f"the column {name!r} is taken as the id. Choose another with {option}."
             found = replace(found, listed=listed, layout=layout, key=Key((name,)), name=None, fates={})

@@ -9,14 +9,14 @@ from ....common.ids import positions
 from .sums import Families, Tree, convincing, established
 
 _SLACK = 0.005
-_TRIED = 6
+_TRIED = 12
 
 
 def link_by_code(tree: Tree, ids: pd.Index) -> None:
     """Also with the leading zeros that a spreadsheet may have dropped."""
-    lengths = ids.str.len().to_numpy()
-    if ids[:500].str.contains(r"[a-z]{3}").mean() > 0.5 or np.median(lengths) > 24:
+    if ids[:500].str.contains(r"[a-z]{3}|.{25}").mean() > 0.5:
         return
+    lengths = ids.str.len().to_numpy()
     forms = [ids]
     if lengths.min() < lengths.max() and (digits := ids.str.isdecimal()).mean() > 0.9:
         width = lengths[digits].max()
@@ -29,11 +29,12 @@ def link_by_code(tree: Tree, ids: pd.Index) -> None:
 
 def _worth_trying(tree: Tree, codes: pd.Index) -> bool:
     """Whether one of the largest rows, as any sum would be, has a code that begins others'."""
-    if len(codes) < 20_000:
+    if len(codes) < 200:
         return True
+    longest = codes[:: len(codes) // 200].str.len().max()
     for row in tree.largest(tree.tops, _TRIED):
         code = codes[row]
-        if code.endswith("00") or len(code) < max(map(len, codes[:: len(codes) // 50])):
+        if code.endswith("00") or len(code) < longest or (code.endswith("0") and len(codes) < 20_000):
             within = codes.str.startswith(code.rstrip("0"))
             if tree.sizes[within].sum() > 1.5 * tree.sizes[row]:
                 return True

@@ -10,7 +10,7 @@ from ..observations import Observations
 from ..stubs import INDENT
 from ..words import OF_WHICH
 
-_LARGEST = 200_000
+_LOOK = 10_000
 
 
 def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:
@@ -19,9 +19,12 @@ def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:
     Indents and codes count only if most areas have nothing under them; otherwise the rows are a lower level.
     """
     listed, none = found.listed, np.zeros(len(found.listed), dtype=bool)
-    if not 2 < len(listed) < _LARGEST:
+    labels = [each for each in (listed.ids, listed.names) if each is not None]
+    first = [each[:_LOOK] for each in labels]
+    alike = first[0].str.len().nunique() == 1 and INDENT not in found.table
+    if len(listed) < 3 or (alike and not any(matches(each, OF_WHICH).any() for each in first)):
         return none
-    worded = np.any([matches(each, OF_WHICH) for each in (listed.ids, listed.names) if each is not None], axis=0)
+    worded = np.any([matches(each, OF_WHICH) for each in labels], axis=0)
     lengths = listed.ids.str.len().to_numpy()
     clues = [worded, (lengths > np.median(lengths) + 1) & is_code(listed.ids)]
     if INDENT in found.table:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .sums import CONVINCING, Families, Tree, convincing, established, tolerance
 
-_DEEPEST = 8
+_DEEPEST, _MANY = 8, 5000
 _CLUE = "the order of the rows"
 
 
@@ -28,7 +28,7 @@ def link_by_indent(tree: Tree, indents: np.ndarray) -> None:
 def link_by_order(tree: Tree) -> None:
     """Level by level from the lowest, in whichever way accounts for the most rows."""
     # A subtotal may be set off from its parts by one row, such as the remainder of a county.
-    ways = [(step, skip) for skip in (0, 1)[: 1 + (len(tree.counts) < 5000)] for step in (1, -1)]
+    ways = [(step, skip) for skip in (0, 1)[: 1 + (len(tree.counts) < _MANY)] for step in (1, -1)]
     first = None
     for _ in range(_DEEPEST):
         tops = tree.tops
@@ -45,28 +45,32 @@ def link_by_order(tree: Tree) -> None:
 def _runs(tree: Tree, rows: np.ndarray, skip: int) -> tuple[np.ndarray, np.ndarray]:
     """The places in `rows` of the heads whose count is a running sum of those after them, and of the last of those."""
     dates = tree.counts.shape[1]
-    gaps = np.isnan(tree.counts[:: max(1, len(tree.counts) // 5000)]).any()
-    found = np.empty((2, 0), dtype=int)
-    for date in dict.fromkeys([dates - 1, *([0] if gaps or len(rows) < 5000 else [])]):
-        values = np.fmax(tree.counts[rows, date], 0)
-        running = np.cumsum(values)
-        goal = running[skip:-1] + values[: -1 - skip]
-        last = np.searchsorted(running, goal + 1e-6, side="right") - 1
-        beyond = np.minimum(last + 1, len(rows) - 1)
-        off = np.minimum(np.abs(goal - running[last]), np.abs(running[beyond] - goal))
-        head = np.flatnonzero(off < 0.01 * values[: -1 - skip])
-        last = np.where(np.abs(goal[head] - running[last[head]]) == off[head], last[head], beyond[head])
-        allowed = tolerance(values[head], np.abs(last - head), tree.unit[date])
-        close = (off[head] <= (allowed if dates > 1 or tree.unit[date] > 1 else 1e-6)) & (last > head + skip)
-        head, last = head[close], np.searchsorted(running, running[last[close]], side="right") - 1
-        if dates > 1 and not gaps and len(rows) >= 5000:
-            running = np.cumsum(other := tree.counts[rows, dates - 2])
-            close = np.abs(running[last] - running[head + skip] - other[head]) <= tolerance(
-                other[head], last - head, tree.unit[-2]
-            )
-            head, last = head[close], last[close]
-        found = np.append(found, np.array([head, last])[:, ~np.isin(head, found[0])], axis=1)
-    return found[0], found[1]
+    head, last = _runs_at(tree, rows, skip, dates - 1)
+    if dates == 1:
+        return head, last
+    if len(rows) < _MANY or np.isnan(tree.counts[:: len(tree.counts) // _MANY]).any():
+        more, ends = _runs_at(tree, rows, skip, 0)
+        return np.append(head, more[new := ~np.isin(more, head)]), np.append(last, ends[new])
+    # Of many rows some match at one date by chance, and another date sorts most of them out.
+    running = np.cumsum(values := np.fmax(tree.counts[:, -2][rows], 0))
+    off = np.abs(running[last] - running[head + skip] - values[head])
+    close = off <= tolerance(values[head], last - head, tree.unit[-2])
+    return head[close], last[close]
+
+
+def _runs_at(tree: Tree, rows: np.ndarray, skip: int, date: int) -> tuple[np.ndarray, np.ndarray]:
+    values = np.fmax(tree.counts[:, date][rows], 0)
+    running, own, first = np.cumsum(values), 1.01 * values[: -1 - skip], values[1 + skip :]
+    head = np.flatnonzero((own > first) & ((own < 1.021 * first) | (own > first + np.append(first[1:], 0))))
+    goal = running[head + skip] + values[head]
+    last = np.searchsorted(running, goal + 1e-6, side="right") - 1
+    beyond = np.minimum(last + 1, len(rows) - 1)
+    last = np.where(np.abs(running[beyond] - goal) < np.abs(goal - running[last]), beyond, last)
+    exactly = tree.counts.shape[1] == 1 and tree.unit[date] <= 1
+    allowed = 1e-6 if exactly else tolerance(values[head], np.abs(last - head), tree.unit[date])
+    close = (np.abs(goal - running[last]) <= allowed) & (last > head + skip)
+    # Empty areas at the end of a run belong to it.
+    return head[close], np.searchsorted(running, running[last[close]], side="right") - 1
 
 
 def _families(rows: np.ndarray, head: np.ndarray, last: np.ndarray, skip: int) -> Families:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 
-from ....common.ids import as_text, distinct
+from ....common.ids import distinct
 from ..headers import meaning
 from ..layout import holds_numbers
 from ..numbers import matches
@@ -42,7 +43,7 @@ def find_sums(tree: Tree, found: Observations) -> tuple[int | None, bool]:
         tree.apart |= tree.summed & (tree.parent < 0) & ~np.isin(np.arange(len(listed)), tree.parent)
     whole = link_the_whole(tree)
     whole = _named_as_the_whole(tree, found) if whole is None else whole
-    for clue, places, labels in [*classes, *_kinds_of_id(listed.ids)]:
+    for clue, places, labels in [*classes, *_kinds_of_id(listed.ids, int(tree.sizes.argmax()))]:
         set_levels_apart(tree, places, labels, clue)
     set_half_apart(tree)
     return whole, overlapping
@@ -80,10 +81,10 @@ def _classes(found: Observations) -> Iterator[tuple[str, np.ndarray, pd.Index]]:
             yield "names", *distinct(own.str.replace(r"^.*, |^[^,]*$", "", regex=True))
 
 
-def _kinds_of_id(ids: pd.Index) -> Iterator[tuple[str, np.ndarray, pd.Index]]:
+def _kinds_of_id(ids: pd.Index, largest: int) -> Iterator[tuple[str, np.ndarray, pd.Index]]:
     """Codes of different levels differ in length or in their first letters, and names in their capitals."""
-    if len(ids) < 200_000:
-        for kinds in (ids.str.len(), ids.str[:3], ids.str[:2], ids.str.isupper()):
-            places, labels = pd.factorize(kinds)
-            if 1 < len(labels) < 10:
-                yield "the forms of the ids", places, as_text(labels)
+    some = ids[np.append(np.arange(0, len(ids), max(1, len(ids) // 300)), largest)]
+    for kind in (len, itemgetter(slice(3)), itemgetter(slice(2)), str.isupper):
+        kinds = list(map(kind, some))
+        if len(set(kinds)) < 10 and kinds.count(kinds[-1]) < len(kinds) / 2:
+            yield "the forms of the ids", *distinct(ids.map(kind))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 # The log of the odds against chance at which a sum is believed: about a thousand to one.
 CONVINCING = 7.0
 
-_MOST_DATES = 12
+_MOST_DATES, _KEPT = 12, 32
 
 
 class Families(NamedTuple):
@@ -111,7 +112,7 @@ class Tree:
     clues: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        counted = np.flatnonzero(~np.isnan(self.counts).all(axis=0))
+        counted = np.flatnonzero(np.fmax.reduce(self.counts, axis=0) >= -np.inf)
         if len(counted) > _MOST_DATES:
             counted = counted[np.linspace(0, len(counted) - 1, _MOST_DATES).round().astype(int)]
         self.counts = self.counts if len(counted) == self.counts.shape[1] else self.counts[:, counted]
@@ -127,8 +128,15 @@ class Tree:
 
     def largest(self, rows: np.ndarray, most: int) -> np.ndarray:
         """The largest of these rows, descending; of equals, the earlier first."""
+        if len(rows) == len(self.sizes) > _KEPT >= most:
+            return self._largest[:most]
         if len(rows) > most:
             rows = np.sort(rows[np.argpartition(-self.sizes[rows], most)[:most]])
+        return rows[np.argsort(-self.sizes[rows], kind="stable")]
+
+    @cached_property
+    def _largest(self) -> np.ndarray:
+        rows = np.sort(np.argpartition(self.sizes, -_KEPT)[-_KEPT:])
         return rows[np.argsort(-self.sizes[rows], kind="stable")]
 
     def weigh(self, families: Families, slack: float = 0) -> Evidence:
