@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 
 import geopandas as gpd
@@ -43,3 +44,15 @@ def test_every_link_of_a_tolerance_is_listed(run):
     gpd.GeoDataFrame(table, geometry=shapes, crs=3071).to_file("towns.gpkg")
     assert "queen:1m" in run("check", "towns.gpkg").out
     assert "j–k, k–l" in run("check", "towns.gpkg", "--weights", "queen:1m").out
+
+
+def test_check_ends_with_the_open_question_and_then_with_the_command_that_works(run):
+    rows = [f"{town},{kind},{year},{count + year}" for town, count in (("Aby", 5), ("Bo", 70)) for year in (1990, 2000)
+            for kind in ("stock", "flow")]  # fmt: skip
+    Path("my towns.csv").write_text("\n".join(["town,variable,year,value", *rows]))
+    asked = run("check", "my towns.csv")
+    assert (asked.status, "One question is open. Which 'variable'" in asked.out) == (2, True)
+    answered = run(*shlex.split(asked.out.splitlines()[-2])[1:])
+    command = shlex.split(answered.out.splitlines()[-1])
+    assert command[1:] == ["forecast", "my towns.csv", "--where", "variable=stock", "--id", "town", "--to", "2010"]
+    assert run(*command[1:], "--no-plots").status == 0

@@ -17,16 +17,16 @@ from ...common.messages import InputError, fault, listing, note
 from ..tables.decisions import Question
 from ..tables.frames import WORKBOOKS, describe, named, opened, tidy_name
 from ..tables.frames import Source as Source
-from ..tables.headers import COUNT
+from ..tables.headers import COUNT, has_dated_counts
 from ..tables.hierarchy.levels import EVERY_ROW
 from ..tables.keys import find_key, key_named
-from ..tables.layout import states_counts
+from ..tables.layout import holds_numbers, states_counts
 from ..tables.lifetimes import ENDED
 from ..tables.numbers import floats
 from ..tables.options import Options as Options
 from ..tables.values import Columns
+from ..tables.words import CODE, ID_NAMES, says
 from ..tables.words import COORDINATES as COORDINATES
-from ..tables.words import ID_NAMES
 from .by_age import ages_in, with_ages_as_rows
 from .observing import Purpose, described, gathered, prepared, require_columns, settled
 
@@ -148,6 +148,7 @@ def _read(frame: pd.DataFrame, what: str, options: Options, purpose: Purpose) ->
 def _numbered(frame: pd.DataFrame, source: Source, what: str, options: Options) -> tuple[pd.DataFrame, Options]:
     """A lone layer needs no id of its own: a frame goes by its index, and a file by its row numbers."""
     spatial, counted = isinstance(frame, gpd.GeoDataFrame), states_counts(frame, options)
+    counted = counted and sum(has_dated_counts([name]) for name in frame) != 1
     if any(name in frame for name in ID_NAMES) or (counted and not spatial):
         return frame, options
     if spatial and counted and frame.geometry.to_wkb().duplicated().any():
@@ -155,7 +156,8 @@ def _numbered(frame: pd.DataFrame, source: Source, what: str, options: Options) 
     if counted or not isinstance(source, pd.DataFrame):
         with suppress(Question):
             key, _ = find_key(frame, None, (), None, what, "--id")
-            if len(key.columns) == 1 and not repeats(as_text(frame[key.columns[0]])):
+            cells = frame[key.columns[0]]
+            if (counted or says(str(key), CODE) or not holds_numbers(cells)) and not repeats(as_text(cells)):
                 return frame, options
     index = source.index if isinstance(source, pd.DataFrame) and source.index.is_unique else frame.index
     return frame.assign(id=as_text(index.to_flat_index())), replace(options, id="id", level=options.level or EVERY_ROW)

@@ -94,9 +94,10 @@ class _Choice:
         if totals.sum() == 1 or (totals.any() and not says(own.name, MEASURE)):
             fallback = None if parts is None else np.where(parts, 1, _NEVER)
             return self._taking(int(np.where(totals, sizes, -np.inf).argmax()), "which is the total", fallback)
-        if self._is_sum_of_the_rest(int(sizes.argmax())):
+        coded = own.labels[self.present].str.isdecimal().all()
+        if (parts is None or coded) and self._is_sum_of_the_rest(int(sizes.argmax())):
             return self._taking(int(sizes.argmax()), "as they are the sum of the others")
-        if parts is not None and not (own.labels[self.present].str.isdecimal().all() and self._has_subtotal()):
+        if parts is not None and not (coded and self._has_subtotal()):
             return self._adding(parts, "as they are all the parts of a whole")
         chosen = any(each.column == own.name and not each.exclude for each in conditions(self.options.where))
         safe = are_apart(own, self.present) if own.kind == "age" else chosen or not says(own.name, MEASURE)

@@ -33,13 +33,21 @@ def link_by_order(tree: Tree) -> None:
     for _ in range(_DEEPEST):
         tops = tree.tops
         tried = {(step, skip): _accepted(tree, tops[::step], skip) for step, skip in ways}
-        way = max(tried, key=lambda way: 0 if (own := tried[way]) is None else own[1][own[0].owner].sum())
+        way = max(tried, key=lambda way: _covered(tree, tried[way]))
         if (best := tried[way]) is None:
             if first is None or not _mend(tree, first):
                 return
         else:
             tree.link(*best, _CLUE)
             first = first or (way[0] if best[1].sum() > 2 else None)
+
+
+def _covered(tree: Tree, runs: tuple[Families, np.ndarray] | None) -> tuple[int, int]:
+    """The rows under the accepted sums: first those under sums that are not named as such, which can wait."""
+    if runs is None:
+        return 0, 0
+    families, chosen = runs
+    return int((chosen & ~tree.summed[families.heads])[families.owner].sum()), int(chosen[families.owner].sum())
 
 
 def _runs(tree: Tree, rows: np.ndarray, skip: int) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +104,8 @@ def _accepted(tree: Tree, rows: np.ndarray, skip: int) -> tuple[Families, np.nda
     of_sums = np.bincount(families.owner, tree.summed[families.members]) > np.bincount(families.owner) / 2
     chosen = (strong & (found.size > 2)) | (likely & (tree.summed[families.heads] | of_sums) & (several | (not skip)))
     plain = tree.counts.shape[1] > 1 and (several & found.exact).sum() > 1 and covered >= 1 - 1 / len(rows) and not skip
-    if plain or (covered >= 0.5 and found.surprise[several].sum() >= CONVINCING + odds) or strong.sum() > 2:
+    wide = covered >= (0.5 if several.sum() > 1 or strong[found.size > 2].any() else 1)
+    if plain or (wide and found.surprise[several].sum() >= CONVINCING + odds) or strong.sum() > 2:
         chosen |= likely & ((found.surprise > odds) | (covered >= 0.85))
     elif tree.clues:
         chosen |= likely & convincing(found, len(rows)) & (several | (not skip))
