@@ -65,13 +65,6 @@ class Reading(Tables):
     """What the data are, such as "Dane County", to lead the title of every table, map and page."""
 
 
-@Parameter(name="*", group=Group("Reading the input", sort_key=2))
-@dataclass(frozen=True, kw_only=True)
-class AgeReading(Files):
-    table: Path | None = None
-    """The long table of counts by age or grade, or of records."""
-
-
 @Parameter(name="*", group=Group("Models 2, 3 and 4", sort_key=1))
 @dataclass(frozen=True, kw_only=True)
 class Regression:

@@ -14,19 +14,17 @@ import pandas as pd
 from ...areas.panel import Panel, as_year
 from ...common.ids import as_text, positions, repeats, respell, unmatched
 from ...common.messages import InputError, fault, listing, note
+from ..files.contents import WORKBOOKS
 from ..tables.decisions import Question
-from ..tables.frames import WORKBOOKS, describe, named, opened, tidy_name
-from ..tables.frames import Source as Source
+from ..tables.frames import Source, describe, named, opened, tidy_name
 from ..tables.headers import COUNT, has_dated_counts
-from ..tables.hierarchy.levels import EVERY_ROW
 from ..tables.keys import find_key, key_named
 from ..tables.layout import holds_numbers, states_counts
 from ..tables.lifetimes import ENDED
 from ..tables.numbers import floats
-from ..tables.options import Options as Options
+from ..tables.options import EVERY_ROW, Options
 from ..tables.values import Columns
 from ..tables.words import CODE, ID_NAMES, says
-from ..tables.words import COORDINATES as COORDINATES
 from .by_age import ages_in, with_ages_as_rows
 from .observing import Purpose, described, gathered, prepared, require_columns, settled
 
@@ -124,16 +122,6 @@ def join(found: Columns, table: Columns, drop_unmatched: bool) -> Columns:
         found.surveyed | table.surveyed,
         max((table, found), key=lambda each: each.years()[-1:]).fates,
     )
-
-
-def frame_in(source: Source, what: str, options: Options, known: pd.Index | None, layer: str | None) -> pd.DataFrame:
-    """The source as a tidy frame in an ordinary layout. `known` are the ids that it will be joined to."""
-    return prepared(opened(source, replace(options, layer=layer), what), options, what, known)
-
-
-def columns_in(frame: pd.DataFrame, key: str, what: str, options: Options) -> Columns:
-    options, purpose = replace(options, id=key), Purpose(guess=False)
-    return described(settled(gathered(frame, options, what, purpose), options, purpose), options)
 
 
 def _read(frame: pd.DataFrame, what: str, options: Options, purpose: Purpose) -> tuple[Columns, str]:

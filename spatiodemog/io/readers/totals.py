@@ -11,10 +11,9 @@ from ...common.messages import InputError, listing
 from ..files.disk import PathLike
 from ..tables.frames import describe, opened, tidy_name
 from ..tables.headers import COUNT, is_count, meaning
-from ..tables.hierarchy.levels import EVERY_ROW
 from ..tables.keys import is_dimension
 from ..tables.layout import holds_numbers
-from ..tables.options import Options, Where
+from ..tables.options import EVERY_ROW, Options, Where
 from ..tables.words import AREA, DATE, VALUE, says
 from .observing import Purpose, gathered, prepared, require_columns, settled
 

@@ -12,7 +12,6 @@ import pandas as pd
 from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing, note, quietly
 from ..files.cells import Cells
-from ..files.contents import WORKBOOKS as WORKBOOKS
 from ..files.contents import read_contents
 from ..files.disk import PathLike, one_of, record
 from .dates import moments

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from ...common.messages import InputError, listing, note
 from .dates import YEAR, Moment, is_monthly, on_one_scale, split_date
-from .words import ID_NAMES as ID_NAMES
 from .words import PEOPLE, THOUSANDS, plain
 
 COUNT = "population"

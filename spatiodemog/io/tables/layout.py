@@ -14,10 +14,7 @@ from ...common.messages import listing
 from ..files.contents import plain_name
 from .dates import YEAR, Moment, moments
 from .decisions import Decision, Question
-from .frames import column as column
-from .frames import named as named
-from .frames import tidy as tidy
-from .frames import tidy_name
+from .frames import named, tidy_name
 from .headers import (
     COUNT,
     PLAIN,
@@ -30,12 +27,10 @@ from .headers import (
     meanings,
     one_for_each_date,
 )
-from .keys import find_id as find_id
 from .numbers import FLAGS, MISSING, NUMERIC, floats, matches
 from .options import Options
 from .series import continuing, only_series
 from .stubs import INDENT
-from .values import Columns as Columns
 from .words import AGE, AREA, CODE, COORDINATES, DATE, FLAG, LEVEL, NOT_PEOPLE, SEX, VALUE, says
 
 _SAMPLE = 300

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import pyproj
 
+EVERY_ROW = "all"
+
 Where = str | Sequence[str] | Mapping[str, object]
 
 

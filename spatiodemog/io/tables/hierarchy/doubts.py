@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from ....common.messages import counted, listing
 from ..decisions import Decision, Question
 from ..observations import Observations
+from ..options import EVERY_ROW
+from ..stubs import HEADING
 from .sums import Families, Tree
-
-EVERY_ROW = "all"
 
 
 def doubts(tree: Tree, found: Observations, whole: int | None) -> list[Decision]:
@@ -20,6 +21,7 @@ def doubts(tree: Tree, found: Observations, whole: int | None) -> list[Decision]
     people = float(np.nansum(tree.counts[areas, -1]))
     told = [] if whole is None else _beyond_the_whole(tree, found, whole, people)
     told += _against_parents(tree, found)
+    _within_blocks(tree, found)
     return told if whole is not None else told + _towering(tree, found, areas, people)
 
 
@@ -74,6 +76,22 @@ def _against_parents(tree: Tree, found: Observations) -> list[Decision]:
         return []
     text = f"the parts of {counted(found.listed.called(heads[off]), 'row')} do not add up to it at the last date"
     return [Decision("sums", f"{text}, and hold {over[off].sum():+,.0f} people against it in all.")]
+
+
+def _within_blocks(tree: Tree, found: Observations) -> None:
+    """Refuse areas that hold more people than the largest total under their heading."""
+    if (headings := found.listed.parents) is None or HEADING not in found.table or not found.listed.total.any():
+        return
+    last = pd.Series(tree.counts[:, -1])
+    people, total = (
+        last.where(~tree.summed).groupby(headings).sum(),
+        last.where(found.listed.total).groupby(headings).max(),
+    )
+    if len(over := people.index[people > 1.1 * total]):
+        raise Question(
+            f"{found.what}: under {counted(map(repr, over), 'heading')} the rows add up to more than their total, so "
+            f"some are sums that cannot be told from areas. {_remedy(found)}"
+        )
 
 
 def _towering(tree: Tree, found: Observations, areas: np.ndarray, people: float) -> list[Decision]:

@@ -13,9 +13,8 @@ from ....common.messages import InputError, counted, fault, listing
 from ..decisions import Decision
 from ..numbers import matches
 from ..observations import Observations, wanted_years
-from ..options import Options
+from ..options import EVERY_ROW, Options
 from ..words import LEVEL, plain, says
-from .doubts import EVERY_ROW as EVERY_ROW
 from .doubts import doubts, fates
 from .extracts import extracts
 from .search import find_sums

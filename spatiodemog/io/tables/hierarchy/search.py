@@ -77,7 +77,7 @@ def _classes(found: Observations) -> Iterator[tuple[str, np.ndarray, pd.Index]]:
                 places, labels = distinct(cells.iloc[found.lines])
                 yield from [(f"the column {name!r}", places, labels)] if len(labels) > 1 else []
     for own in (found.listed.ids, found.listed.names):
-        if own is not None and own[:200].str.contains(", ", regex=False).mean() > 0.5:
+        if own is not None and found.key.within is None and own[:200].str.contains(", ", regex=False).mean() > 0.5:
             yield "names", *distinct(own.str.replace(r"^.*, |^[^,]*$", "", regex=True))
 
 
