@@ -87,12 +87,11 @@ class _Past:
         }
         self._outlooks = {start: Outlook(panel.until(start).filled) for start in self._forecasts}
         self._periods: dict[tuple[float, float], Period] = {}
-        self.spans = [
-            (start, end)
-            for start, forecast in self._forecasts.items()
-            for end in forecast.columns
-            if end in counts and (forecast[end].notna() & counts[end].notna() & (counts[start] > 0)).any()
-        ]
+        self.spans: list[tuple[float, float]] = []
+        for start, forecast in self._forecasts.items():
+            ends = forecast.columns.intersection(counts.columns)
+            known = np.isfinite(forecast[ends].to_numpy() + counts[ends].to_numpy())[counts[start].to_numpy() > 0]
+            self.spans += [(start, end) for end in ends[known.any(axis=0)]]
 
     def like(self, horizon: float) -> list[Period]:
         """From each launch the period most like the horizon, unless another launch has one much more like it."""
