@@ -1,4 +1,4 @@
-"""The time and memory of a 50-year projection with stable analysis, beside the dense textbook calculation.
+"""The CPU time and memory of a 50-year projection with stable analysis, beside the dense textbook calculation.
 
 python benchmarks/multiregional.py [REGIONS [DESTINATIONS]]
 
@@ -24,16 +24,16 @@ MOST_DENSE = 400
 
 def factored(folder: Path) -> None:
     system = multiregional.read_system(folder / "events.csv", folder / "flows.csv")
-    start = time.perf_counter()
+    start = time.process_time()
     system.project(50)
     ratio = system.stable().growth_ratio
-    print(f"{time.perf_counter() - start} {ratio}")
+    print(f"{time.process_time() - start} {ratio}")
 
 
 def dense(folder: Path) -> None:
     """Form every block of the growth matrix by inversion, then find its two eigenvectors with ARPACK."""
     system = multiregional.read_system(folder / "events.csv", folder / "flows.csv")
-    start = time.perf_counter()
+    start = time.process_time()
     size, ages, rates, flows = len(system.regions), len(system.ages), system.rates, system.flows
     one, matrices = np.eye(size), []
     for age in system.ages:
@@ -50,7 +50,7 @@ def dense(folder: Path) -> None:
     for _ in range(10):
         people = matrix @ people
     roots = [eigs(each, 1, which="LR", v0=people)[0][0].real for each in (matrix, matrix.T)]
-    print(f"{time.perf_counter() - start} {roots[0]}")
+    print(f"{time.process_time() - start} {roots[0]}")
 
 
 def prepare(folder: Path, regions: str = "300", destinations: str = "299") -> None:
@@ -70,16 +70,16 @@ def command(folder: Path) -> None:
 
 def apart(*arguments: str) -> tuple[str, str]:
     """Run one part in a process of its own. Returns its last line, and its whole time and peak memory."""
-    start = time.perf_counter()
     done = subprocess.run([sys.executable, __file__, *arguments], check=True, capture_output=True, text=True)
-    *_, line, megabytes = done.stdout.splitlines()
-    return line, f"{time.perf_counter() - start:.1f} s with imports and reading, {megabytes} MB"
+    *_, line, seconds, megabytes = done.stdout.splitlines()
+    return line, f"{float(seconds):.1f} s with imports and reading, {megabytes} MB"
 
 
 def main(arguments: list[str]) -> None:
     parts: dict = {part.__name__: part for part in (prepare, factored, dense, command)}
     if arguments and arguments[0] in parts:
         parts[arguments[0]](Path(arguments[1]), *arguments[2:])
+        print(time.process_time())
         print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024))
         return
     with tempfile.TemporaryDirectory() as folder:
