@@ -13,10 +13,9 @@ from ...common.messages import InputError, about, listing, quietly
 from ..files.disk import PathLike
 from ..tables.age_columns import melted
 from ..tables.frames import describe, named, opened
-from ..tables.hierarchy.levels import EVERY_ROW
 from ..tables.keys import kind_of
 from ..tables.layout import states_counts
-from ..tables.options import Options
+from ..tables.options import EVERY_ROW, Options
 from ..tables.words import DATE, says
 from .age_rows import long_table, observed_by_age
 from .observing import Purpose

@@ -1,5 +1,5 @@
 """Weights from and to files: GAL, GWT and tables of links."""
 
-from .files import SUFFIXES, read_weights, weights_named, write_weights
+from .files import read_weights, weights_named, write_weights
 
-__all__ = ["SUFFIXES", "read_weights", "weights_named", "write_weights"]
+__all__ = ["read_weights", "weights_named", "write_weights"]
