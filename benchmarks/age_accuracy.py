@@ -62,7 +62,11 @@ def prisons(launch: int, year: int) -> dict[str, float]:
     past, actual = panel.until(launch), panel.counts[panel.years.index(year), :, 1, 4:10]
     women, men = past.counts[-1, ..., 4:10].sum(axis=2).T
     marked = np.argsort(men / women)[-21:]
-    models = {"filter": cohorts.SpatialFilter(), "unheld": cohorts.Auto(hold_excess_men=False), "auto": cohorts.Auto()}
+    models: dict[str, cohorts.SpatialFilter | cohorts.Auto] = {
+        "filter": cohorts.SpatialFilter(),
+        "unheld": cohorts.Auto(hold_excess_men=False),
+        "auto": cohorts.Auto(),
+    }
     counts = {"no-change": past.counts[-1]} | {
         name: model.fit(past).forecast([year]).counts[0] for name, model in models.items()
     }

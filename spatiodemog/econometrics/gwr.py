@@ -43,7 +43,7 @@ def geographically_weighted(design: Design, points: np.ndarray, bandwidth: int |
         from mgwr.gwr import GWR
         from mgwr.sel_bw import Sel_BW
     except ImportError:
-        raise InputError('GWR needs the package mgwr. Install it with pip install "spatiodemog[gwr]".') from None
+        raise InputError("GWR needs the package mgwr. Install it with pip install mgwr.") from None
 
     n, k = design.x.shape
     design.triangle(design.x.to_numpy())
