@@ -231,7 +231,17 @@ def france(folder: Path) -> None:
 
     def seconds(environment: dict[str, str]) -> float:
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        command = [sys.executable, "-P", "-m", "spatiodemog", *arguments, "--to", "2035", "--out", folder]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "spatiodemog",
+            *map(str, arguments),
+            "--to",
+            "2035",
+            "--out",
+            str(folder),
+        ]
         subprocess.run(command, env=environment, check=True, capture_output=True)
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 

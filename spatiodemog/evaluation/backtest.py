@@ -81,7 +81,7 @@ def backtest(  # type: ignore[misc]
     if isinstance(panel, CohortPanel):
         if temper or totals:
             raise InputError("A backtest by age neither tempers nor controls. Leave those out, or test panel.totals.")
-        return backtest_ages(panel, methods, launches, horizons, baseline, intervals)  # type: ignore[arg-type]
+        return backtest_ages(panel, methods, launches, horizons, baseline, intervals)
     if totals not in (None, "forecast", "true"):
         raise InputError(f"Parent totals are forecast or true, not {totals!r}. Choose one, or none.")
     models, targets = _titled(methods, baseline, panel), periods.targets(panel.years, launches, horizons)

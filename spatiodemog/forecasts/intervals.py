@@ -73,8 +73,15 @@ def calibrated(panel: Panel, projected: pd.DataFrame, name: str, trials: Trials,
         likeness = Likeness(panel, np.array([period.own for period in usual], dtype=np.float32))
     else:
         likeness = Likeness(panel, now.lead[None], constants.ERROR_SHAPE["likeness"])
-    frames = (pd.DataFrame(columns, index=panel.ids) for columns in (yardstick, doubt, scale))
-    return Errors(launch, *frames, pd.Series(shock), _shape(usual), likeness, _basis(past, name, years, launch))
+    frames = {"yardstick": yardstick, "doubt": doubt, "scale": scale}
+    return Errors(
+        launch=launch,
+        **{key: pd.DataFrame(columns, index=panel.ids) for key, columns in frames.items()},
+        shock=pd.Series(shock),
+        shape=_shape(usual),
+        likeness=likeness,
+        basis=_basis(past, name, years, launch),
+    )
 
 
 class _Past:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -72,14 +71,14 @@ def backtest(
     from ..sections.backtests import write_backtest
 
     names = split_terms(methods or "")
-    chosen = {"launches": years_in(launches), "horizons": years_in(horizons), "baseline": baseline}
-    run = partial(sd.backtest, **chosen, temper=temper, totals=totals, intervals=not no_intervals, n_jobs=jobs)
+    options: dict[str, Any] = {"launches": years_in(launches), "horizons": years_in(horizons), "baseline": baseline}
+    options |= {"temper": temper, "totals": totals, "intervals": not no_intervals, "n_jobs": jobs}
     of_totals = (estimation, regression, trends, land_area) != (ESTIMATION, REGRESSION, TRENDS, None)
     if by_age or (by_age is None and not (temper or totals or of_totals) and wants_ages(input, names, ages, reading)):
         if of_totals:
             raise InputError("A backtest by age has no use for the options of regressions and curves. Leave them out.")
         cohorts = load_cohorts(input, ages, reading)
-        by_group = run(cohorts, tested_models(names, cohorts, ages, reading))
+        by_group = sd.backtest(cohorts, tested_models(names, cohorts, ages, reading), **options)
         with writing(output, cohorts.totals, f"backtest by {cohorts.age_groups.noun}") as results:
             write_age_backtest(results, by_group)
         return
@@ -90,7 +89,7 @@ def backtest(
     given = regression_settings(regression, panel) | trend_settings(trends, reading)
     if methods is None:
         named = [model_named(name) for name in usual_methods(panel, covariates=bool(regression.covariates))]
-    tested = run(panel, configured(named, given | ({"land_area": land_area} if land_area else {})))
+    tested = sd.backtest(panel, configured(named, given | ({"land_area": land_area} if land_area else {})), **options)
     with writing(output, panel, "backtest") as results:
         write_backtest(results, tested)
         results.csv("sum_scores", tested.sum_scores())
