@@ -42,6 +42,20 @@ def link_by_order(tree: Tree) -> None:
             first = first or (way[0] if best[1].sum() > 2 else None)
 
 
+def link_twins(tree: Tree) -> None:
+    """A stray row that repeats the one beside it is a parent with that one part, however few its people."""
+    stray, inside = (tree.parent < 0) & ~tree.summed, np.flatnonzero(tree.parent >= 0)
+    if not 0 < stray.sum() < len(inside) / 4:
+        return
+    same = (
+        (tree.counts[1:] == tree.counts[:-1]).all(axis=1) & (tree.sizes[1:] > 0) & ~tree.summed[1:] & ~tree.summed[:-1]
+    )
+    step = 1 if np.mean(tree.parent[inside] < inside) > 0.5 else -1
+    for row in np.flatnonzero(same & (stray[1:] != stray[:-1])):
+        upper, lower = (row, row + 1)[::step]
+        tree.parent[[upper, lower]], tree.summed[upper] = (tree.parent[row : row + 2].max(), upper), True
+
+
 def _covered(tree: Tree, runs: tuple[Families, np.ndarray] | None) -> tuple[int, int]:
     """The rows under the accepted sums: first those under sums that are not named as such, which can wait."""
     if runs is None:

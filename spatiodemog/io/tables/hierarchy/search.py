@@ -17,7 +17,7 @@ from ..stubs import INDENT
 from ..words import AREA, CODE, FLAG, LEVEL, WHOLE, says
 from .classes import link_by_group, link_by_reference, set_levels_apart
 from .codes import link_by_code
-from .outline import link_by_indent, link_by_order
+from .outline import link_by_indent, link_by_order, link_twins
 from .subsets import MOST_ROWS, link_by_trial, link_the_whole, set_half_apart
 from .sums import Tree
 
@@ -42,10 +42,14 @@ def find_sums(tree: Tree, found: Observations) -> tuple[int | None, bool]:
     if tree.summed.any():
         tree.apart |= tree.summed & (tree.parent < 0) & ~np.isin(np.arange(len(listed)), tree.parent)
     whole = link_the_whole(tree)
+    link_twins(tree)
     whole = _named_as_the_whole(tree, found) if whole is None else whole
     for clue, places, labels in [*classes, *_kinds_of_id(listed.ids, int(tree.sizes.argmax()))]:
         set_levels_apart(tree, places, labels, clue)
     set_half_apart(tree)
+    top = int(tree.sizes.argmax())
+    if whole is None and tree.summed[top] and 1.1 * tree.counts[top, -1] > np.nansum(tree.counts[~tree.summed, -1]):
+        whole = top
     return whole, overlapping
 
 
