@@ -57,8 +57,8 @@ def columns_of(found: Observations, labels: Mapping[str, str]) -> Columns:
         ):
             continue
         if holds_numbers(table[name]) and not _is_class(table[name]):
-            for year, values in _covariate(found, name).items():
-                key = (each.variable, each.year or year)
+            for date, values in _covariate(found, name).items():
+                key = (each.variable, each.year or date)
                 key = (without_year(name), key[1]) if key in origin and each.exact else key
                 if origin.setdefault(key, name) != name:
                     raise InputError(f"{found.what}: the columns {origin[key]!r} and {name!r} mean the same. Keep one.")
@@ -162,7 +162,7 @@ def _covariate(found: Observations, name: str) -> dict[float | None, np.ndarray]
     return {year: row for year, row in zip(years, table, strict=True) if not np.isnan(row).all()}
 
 
-def _land_area(found: Columns) -> dict[tuple[str, None], pd.Series]:
+def _land_area(found: Columns) -> dict[tuple[str, float | None], pd.Series]:
     """A column of land area that says its unit, as the covariate ``km2``."""
     if not any(name == "km2" for name, _ in found.values):
         for (name, year), values in found.values.items():

@@ -67,7 +67,8 @@ def read_ids(
     total = np.zeros(len(ids), bool)
     if not isinstance(frame, gpd.GeoDataFrame):
         total = _named_total(ids) | (names is not None and len(ids) < _MANY and _named_total(names))
-    areas, decisions = Areas(ids, total & ~total.all(), blank, names), []
+    decisions: list[Decision] = []
+    areas = Areas(ids, total & ~total.all(), blank, names)
     if len(key.columns) > 1:
         areas = replace(areas, parents=_joined(frame, key.columns[:-1]).take(first_rows(area, len(ids))))
     elif not ids.str.isdecimal().all():

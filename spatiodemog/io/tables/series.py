@@ -20,7 +20,8 @@ _SAMPLE = 2000
 
 def continuing(frame: pd.DataFrame, found: Meanings) -> tuple[Meanings, list[Decision]]:
     """Take for counts the runs of other dates that carry on where the counts stop, and name those that might."""
-    taken, doubtful = [], []
+    taken: list[str] = []
+    doubtful: list[str] = []
     runs = _runs(frame, found)
     while runs:
         counts = {each.year: name for name, each in found.items() if each.variable == COUNT and each.year}
@@ -99,7 +100,7 @@ def _are_people(values: pd.Series) -> bool:
     return bool(len(values) and values.min() >= 0 and (values.max() > 100 or (values % 1 == 0).all()))
 
 
-def _misfit(frame: pd.DataFrame, counts: dict[float | None, str], run: dict[float, str]) -> float:
+def _misfit(frame: pd.DataFrame, counts: dict[float, str], run: dict[float, str]) -> float:
     """How far the step between the two nearest dates is from the trend on either side, where 1 is about usual."""
     own, other = min(
         ((own, other) for own in filter(None, counts) for other in run), key=lambda pair: abs(pair[0] - pair[1])

@@ -52,6 +52,19 @@ def test_sums_are_found_through_rounding_and_gaps():
     assert sd.read_panel(wide(ALL.mask((ALL == 6184) | (ALL == 57490)))).ids.equals(TOWNS.index)
 
 
+@pytest.mark.parametrize("case", ["rounded", "some missing", "some missing by code", "block"])
+def test_rough_sums_are_found_by_their_pattern(case):
+    rng = np.random.default_rng(0)
+    ids = [f"{county}{town:03}" for county in range(11, 41) for town in range(1, 13)]
+    towns = pd.DataFrame(rng.lognormal(8, 1, (360, 1)) * rng.uniform(0.9, 1.1, (360, 3)), ids, YEARS).round() + 60
+    counties = towns.groupby(towns.index.str[:2]).sum()
+    towns = towns.drop(towns.index[:: 7 if "code" in case else 50]) if "missing" in case else towns
+    rows = pd.concat([counties, towns])
+    rows = rows if case == "block" else rows.sort_index().round(-2 * (case == "rounded"))
+    names = rows.index if "code" in case else [f"Place {place}" for place in range(len(rows))]
+    assert len(sd.read_panel(wide(rows, id=names))) == len(towns)
+
+
 def test_a_town_that_equals_two_others_survives():
     counts = TOWNS.copy()
     counts.loc["91001"] = counts.loc["91003"] + counts.loc["91005"]

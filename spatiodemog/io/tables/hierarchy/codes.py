@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....common.ids import positions
-from .sums import Families, Tree, convincing, established
+from .sums import CONVINCING, Evidence, Families, Tree, convincing, established
 
 _SLACK = 0.005
 _TRIED = 12
@@ -36,9 +36,21 @@ def _worth_trying(tree: Tree, codes: pd.Index) -> bool:
         code = codes[row]
         if code.endswith("00") or len(code) < longest or (code.endswith("0") and len(codes) < 20_000):
             within = codes.str.startswith(code.rstrip("0"))
-            if tree.sizes[within].sum() > 1.5 * tree.sizes[row]:
+            if tree.sizes[within].sum() > 1.2 * tree.sizes[row]:
                 return True
     return False
+
+
+def _contained(found: Evidence, families: Families, lengths: np.ndarray, length: int, codes: pd.Index) -> np.ndarray:
+    """Where some areas are missing no sum holds; but by chance not every head would be larger than all its parts.
+
+    Ranks do that too, as 1 is larger than 10 to 19, and so a code of digits must go on for two places or more.
+    """
+    heads, members, _ = families
+    marked = (lengths[heads] == length) | (lengths[heads] > length + 1)
+    longer = lengths[members].min() > length + 1 or not codes[members[0]].isdecimal()
+    sure = longer and found.holds.all() and (found.size > 1).sum() > 2 and np.log1p(found.size).sum() > CONVINCING
+    return marked & sure
 
 
 def _link(tree: Tree, codes: pd.Index) -> None:
@@ -61,7 +73,9 @@ def _link(tree: Tree, codes: pd.Index) -> None:
         chosen = convincing(found, len(heads)) & (whole | (found.size > 1))
         if established(found) or (tree.clues and 2 * found.agrees.sum() > len(found.size)):
             sure = found.agrees.mean() >= 0.8 and found.holds & (lengths[families.heads] - length > 1)
-            chosen = found.agrees | found.near | whole | sure
+            chosen = found.agrees | found.near | whole | sure | _contained(found, families, lengths, length, codes)
+        elif (contained := _contained(found, families, lengths, length, codes)).any():
+            chosen |= contained
         elif tree.clues:
             of_sums = np.bincount(families.owner, tree.summed[families.members]) > np.bincount(families.owner) / 2
             chosen |= of_sums & (whole | (length == 0)) & (found.near | found.holds)

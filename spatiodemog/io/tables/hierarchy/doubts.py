@@ -27,7 +27,7 @@ def doubts(tree: Tree, found: Observations, whole: int | None) -> list[Decision]
 
 def fates(tree: Tree, found: Observations) -> dict[str, bool]:
     """Of the areas that lack the last count, whether they ended: their parent holds only its other parts."""
-    lacking = np.flatnonzero(np.isnan(tree.counts[:, -1]) & ~tree.summed & (tree.parent >= 0))
+    lacking = np.flatnonzero(np.isnan(tree.counts[:, -1]) & ~tree.summed & (tree.parent >= 0) & (tree.sizes > 0))
     if not len(lacking):
         return {}
     inside, size = tree.parent >= 0, len(tree.parent)

@@ -111,6 +111,12 @@ def _accepted(tree: Tree, rows: np.ndarray, skip: int) -> tuple[Families, np.nda
     found = tree.weigh(families)
     likely = found.agrees & (found.exact | (found.surprise > 3))
     likely &= ~tree.summed[families.heads] | (not skip)
+    # A row that has its parts already takes others only on strong evidence.
+    likely &= (
+        ~np.isin(families.heads, tree.parent) | (convincing(found, len(rows)) & (found.size > 1))
+        if tree.clues
+        else True
+    )
     likely &= _disjoint(head, last, skip, likely, found.exact, len(rows))
     several, odds = likely & (found.size > 1), np.log(len(rows))
     strong = several & convincing(found, 8 * len(rows))

@@ -20,6 +20,7 @@ from .codes import link_by_code
 from .outline import link_by_indent, link_by_order, link_twins
 from .subsets import MOST_ROWS, link_by_trial, link_the_whole, set_half_apart
 from .sums import Tree
+from .tiling import link_by_tiling, set_block_apart
 
 
 def find_sums(tree: Tree, found: Observations) -> tuple[int | None, bool]:
@@ -37,7 +38,11 @@ def find_sums(tree: Tree, found: Observations) -> tuple[int | None, bool]:
                 link_by_reference(tree, places, labels, own, clue)
         link_by_group(tree, places, clue)
     overlapping = link_by_trial(tree)
+    set_block_apart(tree)
+    surer = bool(tree.clues)
     link_by_order(tree)
+    if not surer and link_by_tiling(tree):
+        link_by_order(tree)
     overlapping |= len(listed) > MOST_ROWS and link_by_trial(tree)
     if tree.summed.any():
         tree.apart |= tree.summed & (tree.parent < 0) & ~np.isin(np.arange(len(listed)), tree.parent)

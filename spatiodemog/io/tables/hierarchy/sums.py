@@ -116,6 +116,7 @@ class Tree:
         if len(counted) > _MOST_DATES:
             counted = counted[np.linspace(0, len(counted) - 1, _MOST_DATES).round().astype(int)]
         self.counts = self.counts if len(counted) == self.counts.shape[1] else self.counts[:, counted]
+        self.named = self.summed.copy()
         self.parent = np.full(len(self.counts), -1)
         self.unit, self.growth = unit_of(self.counts), common_growth(self.counts)
         self.sizes = np.nan_to_num(np.fmax.reduce(self.counts, axis=1))
