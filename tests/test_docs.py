@@ -18,6 +18,6 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     for target, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)', text):
         linked = page.parent / target if target else page
         assert linked.exists(), target
-        if anchor:
+        if anchor and linked.parent.name != "api":  # mkdocs makes those anchors, and checks them
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

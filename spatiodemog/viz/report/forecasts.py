@@ -73,10 +73,11 @@ def _total(found: Findings, forecast: Forecast, others: Mapping[str, Forecast]) 
         detail = detail if spread > 2 else "as given, taken to be certain"
     elif totals := [other.population[end].sum() for other in others.values() if end in other.years]:
         detail = f"scenarios from {min(*totals, total):,.0f} to {max(*totals, total):,.0f}"
-    found.headlines.append(Headline(roughly(total, spread), f"people in {end}", detail))
+    when, since = (f"in {end}", forecast.launch) if forecast.launch else (f"after {end} years", "the launch")
+    found.headlines.append(Headline(roughly(total, spread), f"people {when}", detail))
     if start:
         change = percent(100 * (total / start - 1))
-        found.headlines.append(Headline(change, f"change from {forecast.launch}", f"when there were {start:,.0f}"))
+        found.headlines.append(Headline(change, f"change from {since}", f"when there were {start:,.0f}"))
 
 
 def _where(found: Findings, forecast: Forecast, decline: pd.DataFrame | None) -> None:
