@@ -54,12 +54,14 @@ def distinct(values: pd.Series | pd.Index) -> tuple[np.ndarray, pd.Index]:
     ([0, 1, 0], ['7', ''])
     """
     if isinstance(values.dtype, pd.StringDtype) or values.dtype == object:
-        if in_order(texts := as_text(values)):
+        texts = pd.Index(values) if isinstance(values.dtype, pd.StringDtype) else as_text(values)
+        if in_order(texts[:100]) and in_order(texts := as_text(texts)):
             return np.arange(len(texts)), texts
-        found = _arrow(texts)
+        found = _arrow(texts).fill_null("")
         found = (found.combine_chunks() if isinstance(found, pa.ChunkedArray) else found).dictionary_encode()
-        return found.indices.to_numpy().astype(np.int64), pd.Index(found.dictionary.to_pandas(), dtype=str)
-    places, kinds = pd.factorize(values, use_na_sentinel=False)
+        places, kinds = found.indices.to_numpy().astype(np.int64), pd.Index(found.dictionary.to_pandas(), dtype=str)
+    else:
+        places, kinds = pd.factorize(values, use_na_sentinel=False)
     texts = as_text(kinds)
     if not repeats(texts):
         return places, texts

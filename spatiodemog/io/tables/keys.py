@@ -210,8 +210,9 @@ def combined(*columns: np.ndarray) -> np.ndarray:
     """One number for each combination of the columns' places, from zero up."""
     key = np.zeros(len(columns[0]), dtype=np.int64)
     for each in columns:
-        key = pd.factorize(key * (int(each.max(initial=0)) + 1) + each)[0]
-    return key
+        key = pd.factorize(key)[0] if key.max(initial=0) > 2**31 else key
+        key = key * (int(each.max(initial=0)) + 1) + each
+    return pd.factorize(key)[0]
 
 
 def is_code(texts: pd.Index) -> bool:

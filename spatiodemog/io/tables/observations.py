@@ -15,7 +15,7 @@ from ...common.messages import counted, fault, listing
 from .dates import Moment, moments, on_one_scale
 from .decisions import Decision
 from .ids import Areas, first_rows
-from .keys import Key
+from .keys import Key, combined
 from .layout import Layout
 from .numbers import floats, numbers, unflagged
 from .options import Options
@@ -65,7 +65,8 @@ class Observations:
             places, labels = distinct(self.table[column])
             keys[name] = pd.Categorical.from_codes(places[line], labels).remove_unused_categories()
         rows = pd.DataFrame({**keys, "value": self.cells["value"].to_numpy(), "flag": self.cells["flag"].array})
-        if not self.is_split:
+        kept = (rows[name].cat.codes.to_numpy(np.int64) for name in self.dimensions)
+        if not self.is_split or combined(self.slots, *kept).max() + 1 == len(rows):
             return rows
         groups = rows.assign(gap=rows["value"].isna()).groupby(list(keys), observed=True, sort=False, dropna=False)
         sums = groups.agg({"value": "sum", "flag": "first", "gap": "any"}).reset_index()

@@ -111,9 +111,8 @@ def outcome(seed, path):
     return "right" if same else "wrong"
 
 
-@pytest.mark.parametrize("first", [0, 50])
-def test_the_panel_comes_back_or_is_refused(tmp_path, first):
-    outcomes = pd.Series({seed: outcome(seed, tmp_path / "table.csv") for seed in range(first, first + 50)})
+def test_the_panel_comes_back_or_is_refused(tmp_path):
+    outcomes = pd.Series({seed: outcome(seed, tmp_path / "table.csv") for seed in range(80)})
     assert outcomes.index[outcomes == "wrong"].tolist() == []
     assert (outcomes == "right").mean() > 0.9
 

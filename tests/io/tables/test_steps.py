@@ -92,6 +92,10 @@ def test_blocks_under_headings_with_subtotals(write):
     assert (panel.parent["Balance, South"], panel.dates) == ("South", {2010: 2010.25, 2015: 2015, 2020: 2020})
 
 
+def test_a_stray_blank_is_no_indent(write):
+    same(sd.read_panel(write(wide().to_csv(index=False).replace("91005", "  91005").replace("92005", " 92005"))))
+
+
 def test_a_part_that_is_singled_out_is_not_counted_twice():
     table = wide(name=list("ABCDEF"))
     table.loc[0.5] = ["x", 900, 950, 990, "of which: centre"]

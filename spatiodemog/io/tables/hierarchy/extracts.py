@@ -29,7 +29,7 @@ def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:
     clues = [worded, (lengths > np.median(lengths) + 1) & is_code(listed.ids)]
     if INDENT in found.table:
         indents = found.table[INDENT].to_numpy()[found.lines]
-        clues.append(indents > np.median(indents))
+        clues.append(indents > np.median(indents) + 1)
     for place, under in enumerate(clues):
         head = np.maximum.accumulate(np.where(under, -1, np.arange(len(under))))
         rows = np.flatnonzero(under & (head >= 0))
@@ -38,7 +38,7 @@ def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:
                 [own.startswith(its) for own, its in zip(listed.ids[rows], listed.ids[head[rows]], strict=True)]
             ]
         heads, owner = np.unique(head[rows], return_inverse=True)
-        if len(heads) > (place == 1):
+        if len(heads) > (0, 1, 3)[place]:
             parts = np.array([np.bincount(owner, np.nan_to_num(column)) for column in counts[rows].T]).T
             within, short = ~(parts > counts[heads]).any(axis=1), ~(parts > 0.99 * counts[heads]).any(axis=1)
             if place == 0 or (within.all() and short.mean() > 0.5 and 3 * len(heads) < (~under).sum()):

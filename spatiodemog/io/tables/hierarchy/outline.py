@@ -19,10 +19,10 @@ def link_by_indent(tree: Tree, indents: np.ndarray) -> None:
             if inside.any():
                 families = Families.of(order[inside], order[above[inside]])
                 found = tree.weigh(families, 0.005)
-                believed = established(found) or (found.holds.all() and (found.size > 1).sum() > (order[0] > 0))
-                tree.link(
-                    families, found.agrees | found.holds | found.near if believed else convincing(found, 1), "indents"
-                )
+                # Blanks also stray in front of a name, so an outline whose sums fail must shape most of the table.
+                outline = found.holds.all() and (found.size > 1).mean() >= 0.5 and inside.mean() >= 0.5
+                chosen = found.agrees | found.near | (found.holds & (found.size > 1))
+                tree.link(families, chosen if established(found) or outline else convincing(found, 1), "indents")
 
 
 def link_by_order(tree: Tree) -> None:
