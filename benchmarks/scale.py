@@ -242,6 +242,8 @@ def france(folder: Path) -> None:
             "--out",
             str(folder),
         ]
+        # Both sides run from compiled files, as an installed package does, once the first run has written them.
+        environment = environment | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
         subprocess.run(command, env=environment, check=True, capture_output=True)
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
