@@ -19,7 +19,10 @@ def doubts(tree: Tree, found: Observations, whole: int | None) -> list[Decision]
     if not len(areas):
         return []
     people = float(np.nansum(tree.counts[areas, -1]))
-    told = [] if whole is None else _beyond_the_whole(tree, found, whole, people)
+    top, told = int(tree.sizes.argmax()), []
+    strays = (tree.parent[areas] < 0).any() and tree.summed[top] and 2 * tree.counts[top, -1] > people
+    if whole is not None or strays:
+        told = _beyond_the_whole(tree, found, top if whole is None else whole, people, whole is not None)
     told += _against_parents(tree, found)
     _within_blocks(tree, found)
     return told if whole is not None else told + _towering(tree, found, areas, people)
@@ -41,12 +44,13 @@ def fates(tree: Tree, found: Observations) -> dict[str, bool]:
     }
 
 
-def _beyond_the_whole(tree: Tree, found: Observations, whole: int, people: float) -> list[Decision]:
+def _beyond_the_whole(tree: Tree, found: Observations, whole: int, people: float, sure: bool) -> list[Decision]:
+    """Unless it is `sure` that the row stands for the whole table, areas may well lie outside it."""
     total = tree.counts[whole, -1]
     if not people > 1.001 * total + tree.unit[-1] * np.sqrt(len(tree.counts)):
         return []
     text = f"the areas add up to {people:,.0f}, and {found.listed.called([whole])[0]} has {total:,.0f}."
-    if people < 1.1 * total:
+    if people < 1.1 * total or not sure:
         return [Decision("total", f"{text} Some lie outside it, or are counted twice.")]
     largest = tree.largest(np.flatnonzero(~tree.summed), 12)
     raise Question(

@@ -21,7 +21,7 @@ def link_by_indent(tree: Tree, indents: np.ndarray) -> None:
                 found = tree.weigh(families, 0.005)
                 # Blanks also stray in front of a name, so an outline whose sums fail must shape most of the table.
                 outline = found.holds.all() and (found.size > 1).mean() >= 0.5 and inside.mean() >= 0.5
-                chosen = found.agrees | found.near | (found.holds & (found.size > 1))
+                chosen = found.agrees | ((found.near | found.holds) & (found.size > 1))
                 tree.link(families, chosen if established(found) or outline else convincing(found, 1), "indents")
 
 

@@ -52,9 +52,6 @@ def find_sums(tree: Tree, found: Observations) -> tuple[int | None, bool]:
     for clue, places, labels in [*classes, *_kinds_of_id(listed.ids, int(tree.sizes.argmax()))]:
         set_levels_apart(tree, places, labels, clue)
     set_half_apart(tree)
-    top = int(tree.sizes.argmax())
-    if whole is None and tree.summed[top] and 1.1 * tree.counts[top, -1] > np.nansum(tree.counts[~tree.summed, -1]):
-        whole = top
     return whole, overlapping
 
 
