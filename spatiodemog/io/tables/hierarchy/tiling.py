@@ -24,6 +24,8 @@ def link_by_tiling(tree: Tree) -> bool:
         return False
     for step in (1, -1):
         rows = np.arange(len(tree.counts))[::step]
+        if tree.sizes[rows[0]] < 0.95 * tree.sizes[rows[1]] or tree.sizes[rows[:12]].max() < np.median(tree.sizes):
+            continue
         if len(runs := _cheapest_cut(np.fmax(tree.counts[rows, -1], 0), tree.unit[-1])) < _FEWEST_SUMS:
             continue
         members = np.concatenate([rows[head + 1 : end] for head, end in runs])
@@ -43,7 +45,7 @@ def link_by_tiling(tree: Tree) -> bool:
 def set_block_apart(tree: Tree) -> None:
     """A block of rows at either end that holds as many people as all the rest, or all but the whole, is a level."""
     tops = tree.tops
-    if len(tops) < 3 * _FEWEST_SUMS or tree.counts.shape[1] < 2:
+    if not 3 * _FEWEST_SUMS <= len(tops) <= 3 * _MOST_ROWS or tree.counts.shape[1] < 2:
         return
     for rows in (tops, tops[tops != tree.largest(tops, 1)[0]]):
         running = np.cumsum(np.fmax(tree.counts[:, -1][rows], 0))
@@ -68,6 +70,8 @@ def _cheapest_cut(values: np.ndarray, unit: float) -> list[tuple[int, int]]:
     # The places from which the rest can be cut, negated so that they ascend, each with its misfit and its run's end.
     starts, best = [-len(own)], {len(own): (0.0, 0)}
     for head in range(len(own) - 1, -1, -1):
+        if high[head] <= -starts[-1] and starts[-1] != -head - 1:
+            continue
         ways = (
             [(best[head + 1][0] + 1, head + 1)]
             if starts[-1] == -head - 1 > -len(own) and own[head] >= own[head + 1]
