@@ -34,7 +34,12 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: {warn_missing_types: false}
-            filters: ["!^_"]
+            filters:  # private names, and members that only the package's own modules are meant to use
+              - "!^_"
+              - "!^(arrays|bounds|cells|columns|facts|frames|grid|grouped|holding|mapped|means|metres|only|subject)$"
+              - "!^(as_model|checked_projection|chosen_horizon|chosen_projection|lag_choices|main_horizon|moment_sums)$"
+              - "!^(projected|recentred|residuals_by_date|row_standardized|specification|sums_frame|support|tables)$"
+              - "!^with_quarters$"
             members_order: source
             merge_init_into_class: true
             separate_signature: true
