@@ -29,6 +29,7 @@ warnings.simplefilter("ignore")
 found = {}
 for path in sys.argv[1:]:
     times = []
+    sd.read_panel(path)  # loads the libraries
     while len(times) < 3 or (sum(times) < 1 and len(times) < 20):
         start = time.process_time()
         panel = sd.read_panel(path)

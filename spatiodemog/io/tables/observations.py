@@ -99,6 +99,9 @@ class Observations:
     def counts(self) -> np.ndarray:
         """Areas by years. A sum is missing where any of its parts is."""
         size, values = len(self.listed) * len(self.years), self.cells["value"].to_numpy()
+        untouched = self.layout.date is None and len(values) == size and len(self.table) == len(self.listed)
+        if untouched and (np.diff(self.per_line["area"]) == 1).all():
+            return values.reshape(len(self.years), len(self.listed)).T
         counts = np.full(size, np.nan)
         counts[self.slots] = np.bincount(self.slots, values, size)[self.slots] if self.is_split else values
         return counts.reshape(len(self.years), len(self.listed)).T
