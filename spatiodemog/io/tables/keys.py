@@ -207,12 +207,21 @@ def _variety(*columns: np.ndarray) -> int:
 
 
 def combined(*columns: np.ndarray) -> np.ndarray:
-    """One number for each combination of the columns' places, from zero up."""
+    """One number for each combination of the columns' places, from zero up in the order in which they come.
+
+    >>> combined(np.array([1, 0, 1, 1]), np.array([2, 2, 0, 2])).tolist()
+    [0, 1, 2, 0]
+    """
     key = np.zeros(len(columns[0]), dtype=np.int64)
     for each in columns:
         key = pd.factorize(key)[0] if key.max(initial=0) > 2**31 else key
         key = key * (int(each.max(initial=0)) + 1) + each
-    return pd.factorize(key)[0]
+    if not len(key) or key.min() < 0 or key.max() > 4 * len(key):
+        return pd.factorize(key)[0]
+    # A table of counts fills most of its combinations, and indexing is then several times as quick as hashing.
+    rows, first = np.arange(len(key)), np.full(key.max() + 1, len(key))
+    np.minimum.at(first, key, rows)
+    return (np.cumsum(first[key] == rows) - 1)[first[key]]
 
 
 def is_code(texts: pd.Index) -> bool:

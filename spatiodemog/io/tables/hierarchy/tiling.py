@@ -62,10 +62,8 @@ def set_block_apart(tree: Tree) -> None:
 def _cheapest_cut(values: np.ndarray, unit: float) -> list[tuple[int, int]]:
     """Each run's head and the place after its end, for the least misfit. A larger row may stand above a head."""
     running = np.concatenate([[0], np.cumsum(values)])
-    low, high = (
-        np.searchsorted(running, running[1:] + share * values, side)
-        for share, side in ((_SHORT, "left"), (_OVER, "right"))
-    )
+    low = np.searchsorted(running, running[1:] + _SHORT * values, "left")
+    high = np.searchsorted(running, running[1:] + _OVER * values, "right")
     own, sums, low, high = values.tolist(), running.tolist(), low.tolist(), high.tolist()
     # The places from which the rest can be cut, negated so that they ascend, each with its misfit and its run's end.
     starts, best = [-len(own)], {len(own): (0.0, 0)}

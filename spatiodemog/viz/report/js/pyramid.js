@@ -4,7 +4,7 @@ const BARS = ["#80cdc1", "#dfc27d", "#b2abd2"];
 
 /** `bars` and `outline` are by sex and then age. Two sexes go left and right, and any other number is added up. */
 function pyramid({ sexes, titles, noun }, bars, outline, widest, [year, launch]) {
-  const [width, height, left, right, top, bottom] = [420, clamp(40 + 11 * titles.length, 130, 230), 50, 16, 4, 22];
+  const [width, height, left, right, top, bottom] = [420, clamp(40 + 11 * titles.length, 130, 230), 50, 32, 4, 22];
   const mirrored = sexes.length === 2;
   const sides = mirrored ? (/^[fw]/i.test(sexes[0]) ? [1, -1] : [-1, 1]) : [1];
   const sideOf = (values, side) => titles.map((_, age) => (mirrored ? values[side * titles.length + age] : values.reduce((sum, value, at) => sum + (at % titles.length === age ? value : 0), 0)));
