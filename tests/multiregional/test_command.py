@@ -36,7 +36,7 @@ def test_two_tables_are_enough(run, system):
     assert summary()["growth_ratio"] == pytest.approx(system.stable().growth_ratio)
     report = Path("results/report.html").read_text(encoding="utf-8")
     assert (report.count("<img"), "<h1>Simulated data: " in report) == (3, True)
-    assert report.index("people in 50") < report.index(">Projection</h2>") < report.index(">Life table</h2>")
+    assert report.index("people after 50 years") < report.index(">Projection</h2>") < report.index(">Life table</h2>")
 
 
 def test_the_further_analyses(run, system):
