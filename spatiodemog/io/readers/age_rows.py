@@ -170,7 +170,7 @@ def counted_areas(long: pd.DataFrame, drop: bool) -> tuple[pd.DataFrame, pd.Inde
             f"Left out {counted(blank)} whose counts are blank{'' if drop else ' at the launch'}. Any area that took "
             "them in seems to have grown, until `spatiodemog harmonize` has put all years on one set of areas."
         )
-    return long[~long["id"].isin(blank)], pd.Index(blank, dtype=str)
+    return long[~long["id"].isin(blank)], pd.Index(list(blank), dtype=str)
 
 
 def chosen_ages(long: pd.DataFrame, ages: Iterable[object] | str | None) -> tuple[pd.DataFrame, bool]:
