@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import pandas as pd
 
-from ...common.ids import as_text
+from ...common.ids import as_text, positions
 from ...common.messages import InputError, listing
 from ..offices.publishers import ordinary
 from ..tables.attributes import columns_of
@@ -104,7 +104,7 @@ def gathered(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose)
             key, decisions = Key(()), []
         announce(what, decisions)
     name = name_column(frame, key, layout.date)
-    area, areas, decisions = read_ids(frame, key, name, what, split=not purpose.future)
+    area, areas, decisions = read_ids(frame, key, name, what, split=_may_split(frame, key, purpose))
     announce(what, decisions)
     layout = layout.without([*key.columns, name])
     if len(areas) == len(frame) and (isinstance(frame, gpd.GeoDataFrame) or not layout.counts):
@@ -112,6 +112,15 @@ def gathered(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose)
     found, decisions = observations_of(frame, layout, key, area, areas, options, what)
     announce(what, decisions)
     return replace(found, name=name)
+
+
+def _may_split(frame: pd.DataFrame, key: Key, purpose: Purpose) -> bool:
+    """Whether a code may be parted from a name. Ids that the areas have, or that a file calls ``id``, stay whole."""
+    if purpose.future or not key.columns:
+        return False
+    if purpose.known is None:
+        return tuple(key.columns) != ("id",) or "turned" in frame.attrs
+    return bool((positions(as_text(frame[key.columns[0]].iloc[:200]), purpose.known) < 0).all())
 
 
 def settled(found: Observations, options: Options, purpose: Purpose) -> Observations:

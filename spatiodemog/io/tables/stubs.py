@@ -68,7 +68,9 @@ def turned(frame: pd.DataFrame, what: str) -> pd.DataFrame:
         return frame
     note(f"{what}: the dates are in the rows, so the columns {listing(areas)} are read as areas.")
     wide = frame.set_axis(["date", *areas], axis=1)
-    return wide.melt("date", var_name="id", value_name="population")
+    long = wide.melt("date", var_name="id", value_name="population")
+    long.attrs["turned"] = True  # the name of the column of ids is ours
+    return long
 
 
 def _names_a_variable(name: str) -> bool:

@@ -216,3 +216,15 @@ def test_fractional_years_and_names_ending_in_digits_survive(panel_of):
     dated = {"over65": pd.DataFrame({1990: [0.1]}, index=["a"])}
     assert sd.read_panel(panel_of({1990.25: [1], 2013: [2]})).years == (1990.25, 2013)
     assert list(sd.read_panel(panel_of({1990: [1], 2000: [2]}, covariates=dated).to_frame()).covariates) == ["over65"]
+
+
+def test_ids_that_look_like_a_code_and_a_name_stay_whole_where_they_are_the_ids(tmp_path):
+    table = pd.DataFrame({"id": ["11 North", "12 South"], "pop2010": [50, 70], "pop2020": [60, 90]})
+    named = table.rename(columns={"id": "ward"})
+    assert sd.read_panel(table).ids.tolist() == ["11 North", "12 South"]
+    assert sd.read_panel(table[["id"]], named, table_id="ward").ids.tolist() == ["11 North", "12 South"]
+    assert sd.read_panel(named).ids.tolist() == ["11", "12"]
+    assert sd.read_panel(pd.DataFrame({"id": ["11", "12"]}), table).population[2020].tolist() == [60, 90]
+    turned = tmp_path / "turned.csv"
+    turned.write_text("Year,11 North,12 South,13 East\n2000,4,5,7\n2010,5,7,8\n2020,6,9,8\n")
+    assert sd.read_panel(turned).ids.tolist() == ["11", "12", "13"]

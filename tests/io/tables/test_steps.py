@@ -202,7 +202,8 @@ def test_ids_in_parts_with_names_or_with_decimals(write):
     same(sd.read_panel(parts, id="state+county"))
     same(sd.read_panel(wide(id=TOWNS.index + ".0")))
     same(sd.read_panel(write(TOWNS.T.rename_axis("Year").to_csv())))
-    panel = sd.read_panel(wide(id=TOWNS.index + " Town", parent=["Dane", "DANE", "Dane", "Iron", "I ron", "Iron"]))
+    named = wide(id=TOWNS.index + " Town", parent=["Dane", "DANE", "Dane", "Iron", "I ron", "Iron"])
+    panel = sd.read_panel(named.rename(columns={"id": "municipio"}))
     assert (panel.names["91001"], sorted(set(panel.parent))) == ("Town", ["Dane", "Iron"])
 
 
