@@ -36,7 +36,7 @@ def plot_life_expectancy(system: System | Birthplaces) -> Figure:
     """
     shown, title = _largest(system.population, MOST_BARS, system.grid.titled("where a newborn's years are lived"))
     years = system.life_expectancy(origins=shown) if isinstance(system, System) else system.life_expectancy().loc[shown]
-    years = years.groupby(level=0).mean()
+    years = years.groupby(level=years.index.nlevels - 1).mean()
     totals, colours, key = years.sum(axis=1), list(_REGIONS), "Region of residence"
     if years.shape[1] > len(colours):
         home = pd.Series(np.diag(years[shown]), index=shown)
