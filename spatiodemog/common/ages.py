@@ -36,9 +36,9 @@ _TOTAL = re.compile(
     r"t|tt|_t|tot|all|both|persons|people|total[et]?|totaal|totalt?|(ins)?gesamt|zusammen|summe|ensemble|i alt|ialt|"
     r"samtliga|alle|alls|yhteensa|kokku|ogo[lł]em|razem|celkem|spolu|skupaj|ukupno|osszesen|kopa|is viso|всего|итого|"
     r"総数|合計|[計계]|合计|(total|totaal|all|both|alle|alla|tous|tout|todas|todos|tutte|ambos|beide|begge|bada|beggja)"
-    r"[ ,:-]+(l[aeo]s |the )?(ages?|age groups|grades|sexe?s|sexos|genders?|persons|people|population|edades|"
-    r"idades|eta|leeftijd(en)?|mannen en vrouwen|alter|altersgruppen|geschlechter|aldre|aldrar|alder|kj[oø]nn|konen)|"
-    r"\w+( -|,)? (total|totalt|totaal|insgesamt|i alt|yhteensa)|(sexes?|ages?) confondus|les deux sexes"
+    r"[ ,:-]+(l[aeo]s |the )?(ages?|age groups|categories|grades|sexe?s|sexos|genders?|persons|people|population|"
+    r"edades|idades|eta|leeftijd(en)?|mannen en vrouwen|alter|altersgruppen|geschlechter|aldre|aldrar|alder|"
+    r"kj[oø]nn|konen)|\w+( -|,)? (total|totalt|totaal|insgesamt|i alt|yhteensa)|(sexes?|ages?) confondus|les deux sexes"
 )
 _UNKNOWN = re.compile(
     r"unk|_u|(age |sex )?(unknown|not (stated|known|specified|reported))|unspecified|unbekannt|ohne angabe|inconnu|"

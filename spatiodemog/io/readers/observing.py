@@ -99,7 +99,8 @@ def gathered(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose)
         try:
             key, decisions = find_key(frame, layout.date, layout.counts, purpose.known, what, purpose.option)
         except Question as question:
-            if not purpose.future or question.answers:
+            alone = layout.date is not None and layout.counts and frame[layout.date].is_unique and purpose.known is None
+            if not (purpose.future or (alone and len(frame) > 1)) or question.answers:
                 raise
             key, decisions = Key(()), []
         announce(what, decisions)

@@ -19,9 +19,9 @@ from ..tables.decisions import Question
 from ..tables.frames import Source, describe, named, opened, tidy_name
 from ..tables.headers import COUNT, has_dated_counts
 from ..tables.keys import find_key, key_named
-from ..tables.layout import holds_numbers, states_counts
+from ..tables.layout import states_counts
 from ..tables.lifetimes import ENDED
-from ..tables.numbers import floats
+from ..tables.numbers import floats, holds_numbers
 from ..tables.options import EVERY_ROW, Options
 from ..tables.values import Columns
 from ..tables.words import CODE, ID_NAMES, says

@@ -12,7 +12,7 @@ from ..files.disk import PathLike
 from ..tables.frames import describe, opened, tidy_name
 from ..tables.headers import COUNT, is_count, meaning
 from ..tables.keys import is_dimension
-from ..tables.layout import holds_numbers
+from ..tables.numbers import holds_numbers
 from ..tables.options import EVERY_ROW, Options, Where
 from ..tables.words import AREA, DATE, VALUE, says
 from .observing import Purpose, gathered, prepared, require_columns, settled

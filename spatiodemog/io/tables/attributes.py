@@ -13,8 +13,7 @@ from ...common.ids import as_text, distinct, in_order, one_spelling
 from ...common.messages import InputError, counted, fault, listing, note
 from ..files.disk import record
 from .headers import COUNT, without_year
-from .layout import holds_numbers
-from .numbers import floats, unflagged
+from .numbers import floats, holds_numbers, unflagged
 from .observations import Observations
 from .stubs import HEADING, INDENT
 from .values import Columns

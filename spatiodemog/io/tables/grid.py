@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import datetime
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,9 @@ def table_in(cells: pd.DataFrame, what: str, lengths: pd.Series | None = None) -
     if titles := _lines(top.loc[: first - 1]):
         note(f"{what}: skipped {counted(titles, 'line')} above the header.")
     record(what, "header", f"row {first + 1}" if first == last else f"rows {first + 1} to {last + 1}")
+    if _numbers_the_columns(below := top.loc[last + 1 :]):
+        last = below.index[0]
+        note(f"{what}: row {last + 1} numbers the columns, and is not an area.")
     described = _descriptions(top.loc[last + 1 :])
     body = _without_footnotes(cells.loc[last + 1 :][int(described is not None) :], what)
     if body.empty:
@@ -124,6 +128,17 @@ def _spans(upper: pd.Series, lower: pd.Series, numeric: pd.Series) -> bool:
     if not (blank & (lower != "")).any():
         return False
     return "" in (upper.iloc[0], lower.iloc[0]) or bool(lower.duplicated().any())
+
+
+def _numbers_the_columns(rows: pd.DataFrame) -> bool:
+    """Whether the first row runs 1, 2, 3 or A, B, 1, 2, 3, above numbers that are far larger."""
+    if len(rows) < 3:
+        return False
+    cells = [text.strip("()[]-") for text in rows.iloc[0] if text]
+    numbers = list(dropwhile(lambda text: len(text) == 1 and text.isalpha(), cells))
+    if len(numbers) < 3 or numbers != [str(number + 1) for number in range(len(numbers))]:
+        return False
+    return bool(_where(rows[1:], r"\d[\d., ]{2,}").to_numpy().mean() > 0.3)
 
 
 def _descriptions(rows: pd.DataFrame) -> pd.Series | None:

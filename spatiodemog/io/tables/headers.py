@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...common.messages import InputError, listing, note
 from .dates import YEAR, Moment, is_monthly, on_one_scale, split_date
-from .words import PEOPLE, THOUSANDS, plain
+from .words import AREA, NOT_PEOPLE, PEOPLE, plain, says, without_unit
 
 COUNT = "population"
 
@@ -19,7 +19,7 @@ COUNT = "population"
 CENSUS, PLAIN, ESTIMATE, BASE, PROJECTION, VAGUE = range(6)
 
 _FOOTNOTE = re.compile(
-    r"\s*(?:[*†‡¹²³⁴-⁹]+\)?|\((?:\d|[a-z])\)|(?<=[\d\s])[a-z]\)|(?<=\s)\d\)|(?<=\d{4})\d\)|\[\w*\])$"
+    r"\s*(?:[*†‡¹²³⁴-⁹]+\)?|(?<=\s)\d/|\((?:\d|[a-z])\)|(?<=[\d\s])[a-z]\)|(?<=\s)\d\)|(?<=\d{4})\d\)|\[\w*\])$"
 )
 _KINDS = {
     PROJECTION: "projections?|projected|proj|forecast",
@@ -28,7 +28,7 @@ _KINDS = {
     CENSUS: "census",
 }
 _FILLERS = (
-    "total|tot|final|preliminary|revised|count|year|yr|as|of|in|[xyfp]|"
+    "total|tot|final|preliminary|revised|count|number|year|yr|asof|asat|all|of|in|[xyp]|historical|variant|sexall|ageall|"
     "usual(?:ly)?|on|at|en|au|am|de|municipale|totale|totaal|residente|insgesamt|stichtag|anzahl|allages|bothsexes"
 )
 _COUNT_WORDS = re.compile(f"(?:{PEOPLE}|{'|'.join(_KINDS.values())}|{_FILLERS})*")
@@ -53,7 +53,7 @@ def meaning(name: str, monthly: bool = False) -> Meaning:
     >>> [meaning(name)[:2] for name in ("pop_1990", "final 1/1/2013 estimate", "old1980", "forest")]
     [('population', 1990), ('population', 2013), ('old', 1980), ('forest', None)]
     """
-    if (found := split_date(_FOOTNOTE.sub("", name.replace("km²", "km2")), monthly)) is None:
+    if (found := split_date(without_footnote(name.replace("km²", "km2")), monthly)) is None:
         return Meaning(name, stem=name)
     (year, exact), rest = found[0], found[1].strip(" _,.:-")
     rest = re.sub(r"(?:^|\s)(?:no|number)$", "", rest)
@@ -63,13 +63,23 @@ def meaning(name: str, monthly: bool = False) -> Meaning:
     return Meaning(stem or name, year, PLAIN, stem, exact) if rank is None else Meaning(COUNT, year, rank, stem, exact)
 
 
+def without_footnote(text: str) -> str:
+    return _FOOTNOTE.sub("", text)
+
+
 def count_rank(words: str) -> int | None:
-    """The kind of count that these words stand for, or None if they name something else."""
-    letters = re.sub(r"[\s_,.:;()!/-]", "", THOUSANDS.sub("", plain(words)))
-    if len(letters) > 60 or not _COUNT_WORDS.fullmatch(letters):
+    """The kind of count that these words stand for, or None if they name something else.
+
+    >>> [count_rank(words) for words in ("popest", "pop_f", "county", "index")] == [ESTIMATE, None, None, None]
+    True
+    """
+    letters = re.sub(r"[\s_,.:;()!/-]", "", without_unit(plain(words)))
+    if len(letters) > 60 or not (letters == "f" or _COUNT_WORDS.fullmatch(letters)):
         return None
-    kinds = [rank for rank, pattern in _KINDS.items() if re.search(pattern, letters)]
-    return kinds[0] if kinds else PLAIN if not letters or re.search(PEOPLE, letters) else VAGUE
+    if kinds := [rank for rank, pattern in _KINDS.items() if re.search(pattern, letters)]:
+        return kinds[0]
+    # Small words can spell another by chance: in, de and x.
+    return PLAIN if not letters or re.search(PEOPLE, letters) else None if says(words, AREA, NOT_PEOPLE) else VAGUE
 
 
 def is_count(name: str) -> bool:
@@ -78,18 +88,20 @@ def is_count(name: str) -> bool:
 
 
 def meanings(
-    names: Sequence[str], what: str, *, cut: bool = False, future: bool = False, chosen: Sequence[str] = ()
+    names: Sequence[str], what: str, *, cut: bool, future: bool, chosen: Sequence[str], whole: Sequence[str]
 ) -> dict[str, Meaning]:
     """The meaning of each column of a wide table.
 
-    With `cut`, the format keeps ten characters of a name. The columns in `chosen` are counts whatever their names.
+    With `cut`, the format keeps ten characters of a name. The columns in `chosen` are counts whatever their names,
+    and those in `whole` are known not to be an age group.
     """
     monthly = is_monthly(names)
+    _refuse_renamed(names, what)
     found = _beside_males({name: meaning(name, monthly) for name in names})
     if cut and (short := [name for name in names if len(name) == 10 and found[name].year is None and _is_cut(name)]):
         note(f"{what}: a shapefile cuts names to ten characters, so {listing(short)} may have lost a year. Not read.")
         found = {name: each for name, each in found.items() if name not in short}
-    found |= _two_digit_years(found, what, future, chosen)
+    found |= _two_digit_years(found, what, future, chosen, whole)
     if any(each.variable == COUNT and each.year and each.rank < VAGUE for each in found.values()):
         vague = [name for name, each in found.items() if each.rank == VAGUE]
         found |= {name: found[name]._replace(variable=without_year(name), rank=PLAIN) for name in vague}
@@ -100,6 +112,15 @@ def has_dated_counts(names: Iterable[str]) -> bool:
     return any(
         each.variable == COUNT and each.year for each in _beside_males({name: meaning(name) for name in names}).values()
     )
+
+
+def _refuse_renamed(names: Sequence[str], what: str) -> None:
+    """pandas and R call a second column of 2010 ``2010.1``, which would pass for a date in that year."""
+    if again := [name for name in names if name.endswith(".1") and name[:-2] in names and is_count(name)]:
+        raise InputError(
+            f"{what}: {listing(again)} seem to be further columns of the same name, such as those of one sex. Keep one "
+            "set, or give each a name of its own."
+        )
 
 
 def _beside_males(found: dict[str, Meaning]) -> dict[str, Meaning]:
@@ -150,7 +171,9 @@ def _is_cut(name: str) -> bool:
     return bool(_CUT.fullmatch(name)) or (is_count(name) and name.endswith(("19", "20")))
 
 
-def _two_digit_years(found: dict[str, Meaning], what: str, future: bool, chosen: Sequence[str]) -> dict[str, Meaning]:
+def _two_digit_years(
+    found: dict[str, Meaning], what: str, future: bool, chosen: Sequence[str], whole: Sequence[str]
+) -> dict[str, Meaning]:
     """``pop90`` and the like, taken as the latest such year that has come; and covariates with the same digits."""
     parts = {
         name: split for name in found if (split := re.fullmatch(r"(.*[^\d])(\d\d)", name)) and not found[name].year
@@ -161,7 +184,7 @@ def _two_digit_years(found: dict[str, Meaning], what: str, future: bool, chosen:
     counts = [name for name in parts if name in chosen or (is_count(name) and years[name] not in known)]
     dates = sorted({*known, *(years[name] for name in counts)})
     if len({later - earlier for earlier, later in pairwise(dates)}) > 1 or len(dates) < 3:
-        counts = [name for name in counts if int(parts[name][2]) not in _AGES]
+        counts = [name for name in counts if name in whole or int(parts[name][2]) not in _AGES]
         dates = sorted({*known, *(years[name] for name in counts)})
     if not counts:
         return {}

@@ -18,7 +18,7 @@ from .frames import column, named, tidy_name
 from .headers import is_count, meaning
 from .numbers import MISSING, NUMERIC, matches
 from .stubs import HEADING, INDENT
-from .words import AGE, AREA, CODE, FLAG, ID_NAMES, MEASURE, NAME, SEX, TOTAL, TRAIT, says
+from .words import AGE, AREA, CODE, FLAG, ID_NAMES, MEASURE, NAME, ORIGIN, SETTLEMENT, SEX, TOTAL, TRAIT, says
 
 _SAMPLE = 2000
 _CODE = r"[A-Za-z]{0,4}[-_]?\d[\w.-]*|[A-Z]{2,3}"
@@ -132,11 +132,18 @@ def kind_of(name: str, labels: pd.Index) -> str | None:
 def is_dimension(frame: pd.DataFrame, name: str, labels: pd.Index | None = None) -> bool:
     """Whether a column tells sexes, ages, variables or the like apart, and so no areas."""
     labels = distinct(frame[name])[1] if labels is None else labels
-    return (says(name, MEASURE, TRAIT) and not says(name, AREA)) or kind_of(name, labels) is not None
+    trait = says(name, ORIGIN) or (says(name, MEASURE, TRAIT) and not says(name, AREA))
+    return trait or kind_of(name, labels) is not None
+
+
+def are_settlements(labels: pd.Index) -> bool:
+    """Whether the labels are town and country, and perhaps their total."""
+    parts = [label for label in labels[:4] if not is_total(label)]
+    return len(labels) < 4 and len(parts) == 2 and all(says(label, SETTLEMENT) for label in parts)
 
 
 def _stated(frame: pd.DataFrame, date: str | None) -> str | None:
-    if (role := tidy_name(frame.attrs.get("roles", {}).get("geo", ""))) in frame.columns:
+    if (role := tidy_name(frame.attrs.get("roles", {}).get("geo", ""))) in frame.columns and not says(role, ORIGIN):
         return f"{role} code" if f"{role} code" in frame.columns else role
     usual = [name for name in ID_NAMES if name in frame.columns and name != frame.attrs.get("feature_id")]
     if not usual or (usual[0] not in ("id", "geoid") and {"fips"} < set(usual)):
@@ -171,6 +178,8 @@ def _areas_only(
 ) -> dict[str, np.ndarray]:
     """Those of the columns that are neither dimensions, nor the numbers of rows or of series."""
     places = {name: each for name, (each, texts) in labels.items() if not is_dimension(frame, name, texts)}
+    if any(len(labels[name][1]) > 3 for name in places):
+        places = {name: each for name, each in places.items() if not are_settlements(labels[name][1])}
     twins = [each for name, (each, texts) in labels.items() if name not in places and len(texts) > 1]
     places = {
         name: each
@@ -274,6 +283,7 @@ def _best(
 ) -> str:
     """One of the columns that tell the rows apart equally well."""
     feature = frame.attrs.get("feature_id")
+    finest = sorted(finest, key=lambda name: "" in labels[name][1][:_SAMPLE])
     tiers = (
         [name for name in finest if says(name, CODE) and name != feature],
         [name for name in finest if name == feature],
@@ -304,7 +314,8 @@ def _qualifier(
     if gains.get(HEADING) and _variety(own, places[HEADING]) < len(texts) * len(labels[HEADING][1]):
         return HEADING
     nested = [other for other, gain in gains.items() if 0 < gain < alone * (1 if says(other, AREA) else 0.5)]
-    return None if coded or not nested else max(nested, key=lambda other: (gains[other], says(other, AREA)))
+    ranks = {other: (gains[other], says(other, AREA), -len(labels[other][1])) for other in nested}
+    return None if coded or not nested else max(nested, key=ranks.__getitem__)
 
 
 def _which(frame: pd.DataFrame, what: str, option: str, likely: Collection[str]) -> Question:

@@ -23,6 +23,7 @@ FLAGS = (
     r"\((?:[a-zA-Z]{1,2}|r ?\d+|\d)\)|\[\w{1,8}\])| \d\))"
 )
 
+_SAMPLE = 300
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPACE = r"['\x{2019} \x{a0}\x{202f}\x{2009}]"
 
@@ -45,6 +46,15 @@ def floats(cells: pd.Series) -> pd.Series:
             plain = pc.if_else(pc.match_substring_regex(text, f"^{_PLAIN}$"), pc.utf8_ltrim(text, "+"), None)
             values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     return pd.Series(np.where(np.isfinite(values), values, np.nan), index=cells.index, name=cells.name)
+
+
+def holds_numbers(cells: pd.Series) -> bool:
+    """Whether most of a column's filled cells are numbers."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return True
+    text = as_text(cells.iloc[:: max(1, len(cells) // _SAMPLE)])
+    text = text[~matches(text, MISSING)]
+    return bool(matches(text, f"{NUMERIC}{FLAGS}?").mean() >= 0.5) if len(text) else bool(floats(cells).notna().any())
 
 
 def unflagged(cells: pd.Series, decimal: str | None) -> tuple[pd.Series, pd.Series]:

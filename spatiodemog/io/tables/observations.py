@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ...areas.panel import as_year
-from ...common.ids import distinct
-from ...common.messages import counted, fault, listing
+from ...common.ids import as_text, distinct
+from ...common.messages import counted, fault, listing, note
 from .dates import Moment, moments, on_one_scale
 from .decisions import Decision
 from .ids import Areas, first_rows
 from .keys import Key, combined
 from .layout import Layout
-from .numbers import floats, numbers, unflagged
+from .numbers import floats, matches, numbers, unflagged
 from .options import Options
-from .words import FLAG, THOUSANDS, says
+from .words import FLAG, TOTAL, multiple, says
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def observations_of(
         exact = {each.year: each.exact for each in dated if each.year and each.exact}
         date = np.repeat(np.arange(len(years)), len(table))
     else:
-        date, years, exact = _dates(table[layout.date], listed.ids, area, what)
+        date, years, exact = _dates(table, layout.date, listed.ids, area, what)
     wanted = np.append(wanted_years(years, options), False)[date].reshape(-1, len(table))
     read = [_values(table, name, want, area, listed, what) for name, want in zip(names, wanted, strict=False)]
     cells = pd.DataFrame(
@@ -172,19 +172,29 @@ def wanted_years(years: Sequence[float], options: Options) -> np.ndarray:
 
 
 def _dates(
-    cells: pd.Series, ids: pd.Index, area: np.ndarray, what: str
+    table: pd.DataFrame, name: str, ids: pd.Index, area: np.ndarray, what: str
 ) -> tuple[np.ndarray, list[float], dict[float, float]]:
     """Each row's place among the years, or −1; the years; and their exact dates."""
-    places, labels = distinct(cells)
+    places, labels = distinct(table[name])
     found = moments(labels)
     dates: list[Moment] = sorted(set(filter(None, found)), key=lambda each: (each.year, each.exact or 0))
     scale = dict(zip(dates, on_one_scale(dates), strict=True))
     years = sorted(set(scale.values()))
     date = np.array([-1 if each is None else years.index(scale[each]) for each in found])[places]
-    if len(bad := np.flatnonzero(date < 0)) and (owners := ids.take(area[bad])).str.len().to_numpy().max():
+    bad = np.flatnonzero(date < 0)
+    owners = ids.take(area[bad])
+    if (owners != "").any() and years and _are_totals(table.iloc[bad[owners != ""]], name):
+        note(f"{what}: left out {len(bad):,} rows of totals over all dates.")
+    elif (owners != "").any():
         examples = (f"{id}: {label!r}" for id, label in zip(owners, labels[places[bad]], strict=True))
         fault(f"{what}: the year is not a year in {counted(examples, 'row')}. Write it like 1990.")
     return date, years, {scale[each]: each.exact for each in dates if each.exact}
+
+
+def _are_totals(rows: pd.DataFrame, date: str) -> bool:
+    """Whether each row has the word Total for its date, or has no date and opens with that word."""
+    dates = as_text(rows[date])
+    return bool((matches(dates, TOTAL) | ((dates == "") & matches(as_text(rows.iloc[:, 0]), TOTAL))).all())
 
 
 def _values(
@@ -196,7 +206,7 @@ def _values(
         cells, flags = unflagged(cells, table.attrs.get("decimal"))
         values = floats(cells) if len(flags) else values
         numbers(cells[wanted].set_axis(listed.ids.take(area[wanted])).rename(f"{what}, column {name!r}"))
-    return (values * 1000).round(6).to_numpy() if THOUSANDS.search(name) else values.to_numpy(), flags
+    return (values if (unit := multiple(name)) == 1 else (values * unit).round(6)).to_numpy(), flags
 
 
 def _flags(table: pd.DataFrame, beside: list[pd.Series], size: int) -> pd.Categorical:

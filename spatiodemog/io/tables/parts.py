@@ -11,7 +11,7 @@ from ...common.ids import as_text, distinct, repeats
 from ...common.messages import counted, fault, listing
 from .decisions import Decision
 from .ids import first_rows
-from .keys import Key, combined
+from .keys import Key, are_settlements, combined, kind_of
 from .observations import Observations
 from .stubs import INDENT
 from .words import CODE, says
@@ -88,6 +88,9 @@ def _duplicates(found: Observations, owner: np.ndarray, further: np.ndarray, cop
     has_total = (np.isclose(2 * sizes["max"], sizes["sum"], rtol=0.002) & (sizes["size"] > 2)).any()
     if copies[further].any() or has_total:
         return f"{text} Some are {'sums of the others' if has_total else 'copies'}, so delete the repeats."
+    if kind_of("", repeated := ids[further].unique()) or are_settlements(repeated):
+        without = " ".join(f'--where "{found.key}!={id}"' for id in repeated)
+        return f"{text} They seem to be parts of the areas above them. If so, leave them out with {without}."
     unique = f', such as --id "{found.key}+{differ[0]}"' if differ else ""
     return (
         f"{text} If they are parts of one area, add their counts with --sum-parts; otherwise delete the repeats, or "

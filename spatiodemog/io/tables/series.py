@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 
 from ...common.messages import listing
+from .count_column import sum_of_two
 from .decisions import Decision, Question
 from .headers import COUNT, PLAIN, Meaning
 from .numbers import floats
@@ -55,7 +54,8 @@ def only_series(frame: pd.DataFrame, found: Meanings, what: str) -> tuple[Meanin
     """Take for counts the one run that could be, with those that carry it on. Of several, ask."""
     if not (runs := _runs(frame, found)):
         return found, []
-    if (total := _sum_of_two(frame, runs)) is not None:
+    last = max(max(run) for run in runs.values())
+    if total := sum_of_two({stem: _sample(frame, run[last]) for stem, run in runs.items() if last in run}):
         text = f"{listing(runs[total].values(), 4)} are taken as the counts, as they are the sum of two other series."
         counts = {name: found[name]._replace(variable=COUNT) for name in runs[total].values()}
         return found | counts, [Decision("count columns", text, ("--count-column", total))]
@@ -81,15 +81,6 @@ def _runs(frame: pd.DataFrame, found: Meanings) -> dict[str, dict[float, str]]:
     known = {each.year for each in found.values() if each.variable == COUNT}
     runs = {stem: run for stem, run in runs.items() if not run.keys() & known}
     return {stem: run for stem, run in runs.items() if _are_people(_sample(frame, run[max(run)]).dropna())}
-
-
-def _sum_of_two(frame: pd.DataFrame, runs: dict[str, dict[float, str]]) -> str | None:
-    """The largest run, if two others add up to it, as the sexes do."""
-    year = max(max(run) for run in runs.values())
-    last = {stem: _sample(frame, run[year]) for stem, run in runs.items() if year in run}
-    total, *rest = sorted(last, key=lambda stem: -last[stem].sum())
-    sums = (last[one] + last[other] for one, other in combinations(rest[:12], 2))
-    return total if any(np.isclose(each, last[total], rtol=0.002, atol=1).mean() > 0.9 for each in sums) else None
 
 
 def _sample(frame: pd.DataFrame, name: str) -> pd.Series:

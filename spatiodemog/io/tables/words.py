@@ -26,12 +26,13 @@ PEOPLE = _any(
     "populations? popul popn pop persons people residents? inhabitants erp einwohner(?:zahl|innen)? "
     "bevo?e?lkerung(?:sstand)? habitantes habitants poblacion? populacao popolazione residenti abitanti pmun psdc "
     "bevolking inwoners folkmangd folkemengde folketal befolkning vaesto vakiluku ludnosc obyvatel[eu]? nepesseg "
-    "население 総?人口 총?인구수?"
+    "pob nufus penduduk ibuar sppoptotl население 総?人口 총?인구수?"
 )
 NOT_PEOPLE = _among(
     "births? deaths? migration migrants? mig households? hh housing hu dwellings? homes? units? income density rates? "
     "ratio share percent(age)? pct per change chg growth increase index median mean average jobs employment gdp "
-    "area km2? moe margin error geburten gestorbene haushalte naissances deces logements menages nacimientos"
+    "area km2? moe margin error geburten gestorbene haushalte naissances deces logements menages nacimientos "
+    "defunciones nascimentos obitos fodda doda fodte dode"
 )
 VALUE = re.compile(
     _any(
@@ -41,9 +42,14 @@ VALUE = re.compile(
 )
 DATE = re.compile(
     _any(
-        "year date census.year time time.period ref.date period[eo]?n? school.?year yr jahr stichtag zeit annee an "
-        "ano anno any jaar ar aar tid vuosi rok ev год 年度? quarter month"
+        "year date census.?year time time.period ref.date observation.date period[eo]?n? school.?year yr "
+        "jahr stichtag zeit annee an ano anno any jaar ar aar tid vuosi rok ev год 年度? quarter month"
     )
+)
+# These date the table or its boundaries, and not the counts.
+CLERICAL = _among(
+    "released? pub(lication|lished)? load(ed)? updated? source download(ed)? extract(ed)? created modified "
+    "revis(ion|ed) vintage edition version boundar(y|ies) geo"
 )
 AREA = _among(
     "geo geography geographic(al)? ref.area areas? location entity places? towns? cit(y|ies) count(y|ies) states?(fp)? "
@@ -53,7 +59,7 @@ AREA = _among(
     "parish neighbou?rhood barrio uf"
 )
 CODE = re.compile(
-    r".*(?:code|id|fips|key|number|no)\d*|(?:.*[^a-z])?(?:code|codigo|codice|cod|codgeo|ko+d[ei]?|cd|ags|ars|nr|nuts|"
+    r".*(?:code|id|fips|key|number|no)\d*|(?:.*[^a-z])?(?:code|codigo|codice|clave|cve|cod|codgeo|ko+d[ei]?|cd|ags|ars|nr|nuts|"
     r"iso|insee|kennziffer|schlussel|gkz)(?:[^a-z].*)?"
 )
 NAME = re.compile(r".*(?:name|naam|namn|navn|nimi|nombre|nome|nazwa|nazev|libgeo|libelle|label).*|nom(?:[^a-z].*)?|ncc")
@@ -71,6 +77,13 @@ TRAIT = _among(
     "race ethnicity hispanic marital civilstand familienstand citizen(ship)? nationality nationalitat nacionalidad "
     "herkomst education tenure"
 )
+# A place that people come from is a trait of theirs, and not the area that they are counted in.
+ORIGIN = re.compile(
+    r"birth(?: code)?|"
+    r".*(?:(?:of|de|di|by)[ _](?:birth|citizenship|nationality|nacimiento|naissance|nascita|nascimento)|"
+    r"birth[ _]?(?:place|country|region)|(?:geburts|geboorte|fodelse|oprindelses)(?:land|ort|region)).*"
+)
+SETTLEMENT = _among("urban[oa]?e?s? urbaine? rural[ei]?s? cabecera")
 FLAG = re.compile(r"(?:obs.?|conf.?)?(?:flags?|status)|symbol|footnotes?")
 LEVEL = _among("level levels lvl type typ geography\\d? geolevel niveau nivel ebene sumlev")
 UPPER_LEVEL = _among("world country nation(al)? state region province land pays pais")
@@ -90,10 +103,17 @@ OF_WHICH = (
     r"(?i)\W*(?:of which|of whom|including|darunter|dar\.|dont|di cui|de l[oa]s cuales|dos quais|waarvan|varav|"
     r"heraf|herav|josta|z toho|w tym|в том числе|うち)(?:[\s:,].*)?"
 )
-THOUSANDS = re.compile(
-    r"[(\[, _]*(?:(?:in |en |x ?)(?:1[ .,]?000|miles)|(?:in |en )?(?:thousands?|\bths\b|milliers|tausend|tsd\b\.?)|"
-    r"'000s?|(?<=\()1?,?000s?)[)\]]?"
+STATISTIC = (
+    r"(?i)(?:average|mean|median|minimum|maximum|std\.? ?dev\.?|standard deviation|durchschnitt|moyenne|promedio):?|"
+    r"(?:%|percent(?:age)?|numeri\w+|annual) (?:change|growth|of)\b.*|(?:change|growth rate)(?: *\(?%\)?)?"
 )
+_UNITS = {
+    1_000_000: re.compile(r"[(\[, _]*(?<![a-z])(?:[ie]n[ _])?(?:million(?:s|en)?|millones|mio|mln)(?![a-z])\.?[)\]]?"),
+    1_000: re.compile(
+        r"[(\[, _]*(?:(?:in |en |x ?)(?:1[ .,]?000|miles)|(?:in |en )?(?:thousands?|\bths\b|milliers|tausend|tsd\b\.?)|"
+        r"'000s?|(?<=\()1?,?000s?)[)\]]?"
+    ),
+}
 # Names of the whole that an area could also have, so that the numbers must agree.
 WHOLE = r"(?i)world|total\b.*|(?:the )?whole (?:country|land|nation)|hele landet|riket|koko maa|全国"
 
@@ -103,6 +123,20 @@ def plain(text: str) -> str:
     """Lower case, with single spaces and without accents."""
     parts = unicodedata.normalize("NFKD", text.casefold())
     return " ".join(unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts)).split())
+
+
+def multiple(text: str) -> int:
+    """How many people each unit stands for, where a name or a title says so.
+
+    >>> [multiple(text) for text in ("pop ('000)", "population_millions", "Vermillion", "visits per thousand")]
+    [1000, 1000000, 1, 1]
+    """
+    found = (size for size, pattern in _UNITS.items() if pattern.search(plain(text)))
+    return 1 if re.search(r"(?<![a-z])per(?![a-z])", plain(text)) else next(found, 1)
+
+
+def without_unit(text: str) -> str:
+    return _UNITS[1_000].sub("", _UNITS[1_000_000].sub("", text))
 
 
 def says(name: str, *kinds: re.Pattern[str]) -> bool:

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ....common.ages import is_total, is_unknown
 from ....common.messages import counted, listing
 from ..dates import split_date
 from ..decisions import Decision, Question
-from ..headers import PROJECTION, count_rank
+from ..headers import PROJECTION, count_rank, without_footnote
 from ..hierarchy.subsets import parts_of
-from ..keys import combined, is_dimension
+from ..keys import are_settlements, combined, is_dimension
 from ..observations import Observations
 from ..options import Options
 from ..where import conditions
@@ -24,7 +25,7 @@ from .finding import telling_columns
 from .labels import Dimension, column_of, dimension
 
 _NEVER = 99
-_PROBES = 60
+_PROBES, _FEWEST = 60, 5
 _THIRD_SEX = ("x", "d", "divers", "other", "non-binary")
 
 
@@ -75,10 +76,7 @@ class _Choice:
 
     def ranks(self) -> tuple[np.ndarray, Decision]:
         """Each row's rank: of one cell's rows, those of the best rank are added up."""
-        own, totals = (
-            self.own,
-            self.own.where(lambda label: is_total(label) and not says(label, NOT_PEOPLE)) & self.present,
-        )
+        own, totals = self.own, self._totals()
         asked = own.where(lambda label: plain(label) == plain(self.options.count_column or "?")) & self.present
         if asked.sum() == 1:
             return self._taking(int(asked.argmax()), "as --count-column asks")
@@ -99,6 +97,10 @@ class _Choice:
             return self._taking(int(sizes.argmax()), "as they are the sum of the others")
         if parts is not None and not (coded and self._has_subtotal()):
             return self._adding(parts, "as they are all the parts of a whole")
+        if self._is_repeated():
+            rank = np.where(self.missing, _NEVER - 1, 0)
+            rank[pd.Series(combined(self.cell, rank)).duplicated()] = _NEVER
+            return rank, Decision(own.name, f"each count is repeated for every {own.name!r}, and is read once.")
         chosen = any(each.column == own.name and not each.exclude for each in conditions(self.options.where))
         safe = are_apart(own, self.present) if own.kind == "age" else chosen or not says(own.name, MEASURE)
         safe = safe and not self._has_subtotal()
@@ -127,6 +129,15 @@ class _Choice:
         np.add.at(table, (self.label[some], self.cell[some] // step), self.found.cells["value"].to_numpy()[some])
         return table
 
+    def _totals(self) -> np.ndarray:
+        """The labels that are named as totals, unless another holds more people, as beside the total of births."""
+        people = self.present & ~self.own.where(lambda label: says(label, NOT_PEOPLE))
+        totals = self.own.where(is_total) & people
+        if totals.any() and self.own.kind is None:
+            short = (1.05 * self.table + 10 < self.table[people].max(axis=0)) & (self.table > 0)
+            totals &= 2 * short.sum(axis=1) <= (self.table > 0).sum(axis=1)
+        return totals
+
     def _taking(self, label: int, why: str, fallback: np.ndarray | None = None) -> tuple[np.ndarray, Decision]:
         """One label's rows, and where a cell has none with a count, those that `fallback` ranks."""
         rank = np.full(len(self.cell), _NEVER) if fallback is None else fallback
@@ -144,7 +155,7 @@ class _Choice:
         return np.where(parts, 0, _NEVER), Decision(self.own.name, text)
 
     def _parts(self) -> np.ndarray | None:
-        """The rows that are certainly all the parts of a whole: both sexes, every age, or school grades."""
+        """The rows that are certainly all the parts of a whole: both sexes, every age, grades, or town and country."""
         own = self.own
         unknown = own.where(is_unknown)
         useful = ~(unknown[self.label] & self.missing)
@@ -153,15 +164,22 @@ class _Choice:
             dates = np.unique(self.found.cells["date"].to_numpy()[~self.missing & ~own.where(is_total)[self.label]])
             whole = all((spans := groups[date]) is not None and cover_everyone(own, spans) for date in dates)
             return in_groups(own, self.found, groups) & useful if whole and len(dates) else None
-        parts = self.present & ~own.where(is_total) & ~unknown
+        parts = self.present & ~own.where(lambda label: is_total(label) or says(label, NOT_PEOPLE)) & ~unknown
         third = parts & own.where(lambda label: plain(label) in _THIRD_SEX)
         both = own.kind == "sex" and sorted(own.labels[parts & ~third].map(plain).value_counts()) == [1, 1]
-        return (parts | unknown)[self.label] & useful if both else None
+        return (parts | unknown)[self.label] & useful if both or are_settlements(own.labels) else None
 
     def _is_sum_of_the_rest(self, label: int) -> bool:
         total = self.table[label]
         close = np.abs(2 * total - self.table.sum(axis=0)) <= np.maximum(0.002 * total, np.minimum(0.02 * total, 10))
         return bool(self.table.any(axis=1).sum() > 2 and (total > 0).sum() > 1 and close[total > 0].mean() >= 0.9)
+
+    def _is_repeated(self) -> bool:
+        """Whether the population stands beside another count, such as cases by disease, in each of that one's rows."""
+        if self.own.kind is not None or self.options.sum_parts:
+            return False
+        values = self.found.cells["value"].groupby(self.cell).agg(["min", "max", "count"]).dropna()
+        return bool((values["min"] == values["max"]).all() and values["max"][values["count"] > 1].nunique() > _FEWEST)
 
     def _has_subtotal(self) -> bool:
         table = self.table[np.argsort(-self.table.sum(axis=1))]
@@ -183,6 +201,6 @@ class _Choice:
 
 def _rank(label: str) -> int:
     """The rank of a label that names the population, with or without a day, or a plain number as against a rate."""
-    text = found[1] if (found := split_date(f"{label.lower()} 2000")) else label
+    text = found[1] if (found := split_date(f"{without_footnote(label.lower())} 2000")) else label
     own = count_rank(text) if len(text.strip()) > 2 else None
     return own if own is not None and own < PROJECTION else PROJECTION if says(label, VALUE) else _NEVER

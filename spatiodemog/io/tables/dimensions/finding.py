@@ -9,7 +9,7 @@ from ....common.ages import is_total
 from ....common.ids import distinct
 from ..frames import tidy_name
 from ..keys import combined, is_dimension, readings
-from ..layout import holds_numbers
+from ..numbers import holds_numbers
 from ..observations import Observations
 from ..options import Options
 from ..where import conditions

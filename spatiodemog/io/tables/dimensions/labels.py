@@ -11,7 +11,7 @@ import pandas as pd
 from ....common.ids import distinct
 from ..frames import named, tidy_name
 from ..keys import kind_of, readings
-from ..layout import holds_numbers
+from ..numbers import holds_numbers
 from ..observations import Observations
 from ..options import Options
 from ..stubs import INDENT

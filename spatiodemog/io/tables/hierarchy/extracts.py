@@ -1,4 +1,4 @@
-"""Rows that single out a part of the area above them, as in "of which: the town centre"."""
+"""Rows that are neither areas nor their sums: "of which: the town centre", and "Average"."""
 
 from __future__ import annotations
 
@@ -8,9 +8,16 @@ from ..keys import is_code
 from ..numbers import matches
 from ..observations import Observations
 from ..stubs import INDENT
-from ..words import OF_WHICH
+from ..words import OF_WHICH, STATISTIC
 
 _LOOK = 10_000
+
+
+def statistics(found: Observations) -> np.ndarray:
+    """Which rows are named as a statistic of the others. One that has a code of its own is an area."""
+    ids = found.listed.ids
+    named = np.zeros(len(ids), dtype=bool) if ids.str.isdecimal().all() else matches(ids, STATISTIC)
+    return named & (2 * named.sum() < len(ids))
 
 
 def extracts(found: Observations, counts: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from ..observations import Observations, wanted_years
 from ..options import EVERY_ROW, Options
 from ..words import LEVEL, plain, says
 from .doubts import doubts, fates
-from .extracts import extracts
+from .extracts import extracts, statistics
 from .search import find_sums
 from .sums import Tree
 
@@ -35,9 +35,13 @@ def choose_level(found: Observations, options: Options, known: pd.Index | None) 
     if settled or np.isnan(counts).all():
         return _without(found, found.listed.total, None, _totals(found))
     decisions = []
+    if (figures := statistics(found)).any():
+        rows = counted(found.listed.called(figures), "row")
+        decisions.append(Decision("statistics", f"left out {rows}, as a statistic is not an area."))
+        found, counts = found.of_areas(~figures), counts[~figures]
     if (inner := extracts(found, counts)).any():
         rows = counted(found.listed.called(inner), "row")
-        decisions = [Decision("extracts", f"left out {rows}, whose people are among those of the row above.")]
+        decisions.append(Decision("extracts", f"left out {rows}, whose people are among those of the row above."))
         found, counts = found.of_areas(~inner), counts[~inner]
     tree = Tree(counts, found.listed.total.copy())
     whole, overlapping = find_sums(tree, found)

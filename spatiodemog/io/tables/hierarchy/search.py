@@ -10,8 +10,7 @@ import pandas as pd
 
 from ....common.ids import distinct
 from ..headers import meaning
-from ..layout import holds_numbers
-from ..numbers import matches
+from ..numbers import holds_numbers, matches
 from ..observations import Observations
 from ..stubs import INDENT
 from ..words import AREA, CODE, FLAG, LEVEL, WHOLE, says
