@@ -7,7 +7,7 @@ The panels:
 
 FITTED_ON = "12 panels from several countries, with counts from 1940 to 2024"
 
-LEVEL = {"growth": 0.69, "decline": 0.85, "change_in_decline": 4.98, "turn": 0.63}
+LEVEL = {"growth": 0.68, "shared_growth": 0.93, "decline": 0.85, "change_in_decline": 4.98, "turn": 0.62}
 """The median area's growth over a decade. See `models.auto.level.terms`."""
 
 LEAD = {

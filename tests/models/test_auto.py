@@ -74,10 +74,19 @@ def level(counts, year=2030):
 
 def test_growth_is_damped_more_than_decline_and_no_change_stays_none():
     years = [2010, 2020]
-    assert 0.5 < level(steady(0.01, years)) < 0.8
+    assert 0.5 < level(steady(0.01, years, n=16)) < 0.8
     assert -1.1 < level(steady(-0.01, years)) < -0.75
     assert level(steady(0, years)) == pytest.approx(0, abs=1e-6)
     assert level(steady(np.linspace(-0.003, -0.008, 20), list(range(2000, 2021)))) < -0.8
+
+
+def test_growth_lasts_where_many_areas_all_share_it():
+    shared = steady(0.01, [2010, 2020], n=200)
+    uneven = shared.copy()
+    uneven.iloc[:30, 1] = 19_000
+    assert level(shared) == pytest.approx(100 * (1 - np.exp(-0.1)) / 10)
+    assert level(uneven) == pytest.approx(constants.LEVEL["growth"] * level(shared))
+    assert level(shared.iloc[::20]) == pytest.approx(level(uneven))
 
 
 def test_a_long_record_of_undamped_growth_moves_the_level():

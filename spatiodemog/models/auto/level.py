@@ -16,21 +16,23 @@ from .trends import Period, back, last_steps, lately, log_rates, looks, median, 
 
 LONG_RUN = (20, 30)
 
-_FADING = 15
+_FADING, _SLOWEST, _FEW, _MANY = 15, 0.05, 20, 100
 _SETTLED_DECLINE, _LARGEST_TURN, _LARGEST_SLIDE, _BORROWED_LOOKS = 0.25, 0.5, 0.15, 20.0
 
 
 def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
     """What the median area's next decade is forecast from, in percent a year.
 
-    Growth slows as fertility falls, so its part is below one. Decline feeds itself, as those who leave are the young:
-    more of it lasts, and where it has lately sped up or eased, it goes on doing so. A turn in the last years partly
-    lasts. The last two terms need counts within the decade.
+    Growth slows as fertility falls, so its part is below one. What nearly every area shares comes from births rather
+    than from migration, and lasts. Decline feeds itself, as those who leave are the young: more of it lasts, and where
+    it has lately sped up or eased, it goes on doing so. A turn in the last years partly lasts. The last two terms need
+    counts within the decade.
     """
     long_run, decade, recent = _past_rates(counts, year)
     declining = float(np.clip(-long_run / _SETTLED_DECLINE, 0, 1))
     return {
         "growth": max(long_run, 0.0),
+        "shared_growth": _shared_growth(counts, year),
         "decline": min(long_run, 0.0),
         "change_in_decline": declining * _bounded(recent - decade, _LARGEST_SLIDE),
         "turn": _bounded(recent - decade, _LARGEST_TURN),
@@ -64,7 +66,9 @@ class Level:
             )
         parts, recent = now * slopes, median(log_rates(counts, *back(counts.columns, launch, 2)))
         fastest = max(0.0, *_past_rates(counts, launch))  # a decline that eases does not become a boom
-        decade, long_run = (min(rate, fastest) for rate in (parts.sum(), parts[["growth", "decline"]].sum()))
+        decade, long_run = (
+            min(rate, fastest) for rate in (parts.sum(), parts[["growth", "shared_growth", "decline"]].sum())
+        )
         return cls(decade, long_run, recent, max(0.0, 1 - (launch - before) / DECADE))
 
     def growth(self, horizon: float) -> float:
@@ -79,6 +83,14 @@ def _past_rates(counts: pd.DataFrame, year: float) -> tuple[float, float, float]
     decade, *longer = (median(rates(counts, *back(counts.columns, year, span))) for span in (DECADE, *LONG_RUN))
     recent = lately(np.array([median(rates(counts, *step)) for step in last_steps(counts.columns, year)]))
     return float(np.mean(longer)), decade, float(recent)
+
+
+def _shared_growth(counts: pd.DataFrame, year: float) -> float:
+    """The long-run growth that all but the slowest twentieth of the areas reach. A few may just share a boom."""
+    own = np.mean([rates(counts, *back(counts.columns, year, span)) for span in LONG_RUN], axis=0)
+    known = own[np.isfinite(own)]
+    trust = float(np.interp(len(known), [_FEW, _MANY], [0, 1]))
+    return trust * max(float(np.quantile(known, _SLOWEST)), 0.0) if trust else 0.0
 
 
 def _bounded(change: float, most: float) -> float:
