@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..common.messages import InputError, quietly
+from ..common.messages import InputError, listing, quietly
 from . import residuals
 from .covariance import Errors
 from .design import Design, Estimates
@@ -24,6 +24,7 @@ from .multiplier import Multiplier
 from .residuals import UNTESTED, Statistics
 
 _BIASED, _CROWDED, _WEAK = 1.0, 0.1, 10
+_LEVEL, _WIDER = 0.05, 1.1
 _ALTERNATING = "So many terms that neighbours share leave residuals that alternate in sign"
 
 
@@ -81,6 +82,27 @@ def cautions(design: Design, estimator: Estimator, multiplier: Multiplier | None
         between = (np.bincount(places, left * scale**2) ** 2 / np.bincount(places, scale**2)).sum()
         if between > special.chdtri(len(dates) - 1, 0.01) * np.mean((left * scale) ** 2):
             yield "The periods differ in level, which passes for dependence among neighbours. Add --effects period."
+
+
+def unequal_variance(design: Design, estimates: Estimates) -> Iterator[str]:
+    """The terms that plain errors find significant at 5%, and would not if widened as White's sandwich has it."""
+    k = design.x.shape[1]
+    if design.errors.kind != "plain" or not k:
+        return
+    x, left = design.within(design.x.to_numpy())[0], estimates.residuals * design.scale[:, 0]
+    inverse = np.linalg.inv(design.triangle(x))
+    squares = (x @ inverse @ inverse.T) ** 2
+    with np.errstate(invalid="ignore"):
+        wider = np.sqrt(left**2 @ squares / squares.sum(axis=0) / np.mean(left**2))
+    if not (widened := (wider > _WIDER) & np.array([not column.constant for column in design.columns])).any():
+        return
+    table = estimates.table()[:k]
+    lost = (table["p_value"] < _LEVEL) & (estimates.p_values(table["estimate"], table["std_error"] * wider) >= _LEVEL)
+    if (lost := lost & widened).any():
+        yield (
+            f"Some areas vary more than others, so the plain standard error of {listing(table.index[lost])} is too "
+            "small, and its significance at 5% may be an artefact. Use --errors robust."
+        )
 
 
 def estimate(design: Design, estimator: Estimator, multiplier: Multiplier | None) -> Estimates:

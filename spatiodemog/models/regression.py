@@ -144,7 +144,10 @@ class RegressionFit(Fit):
     def cautions(self) -> list[str]:
         """Sentences on what biases the estimates, such as periods of different level. Each is also a warning."""
         multiplier = self._multiplier if self._estimator.spatial else None
-        return [*self.equation.cautions, *specification.cautions(self.equation.design, self._estimator, multiplier)]
+        design, found = self.equation.design, list(self.equation.cautions)
+        if not (self._brief or self._estimator.local):
+            found += specification.unequal_variance(design, self._estimates)
+        return [*found, *specification.cautions(design, self._estimator, multiplier)]
 
     @property
     def cannot_forecast(self) -> str | None:

@@ -95,3 +95,18 @@ def test_gmm_without_instruments_to_speak_of_says_so(panels, weights):
     assert all("too little about the neighbours" in fit.cautions[-1] for fit in fits)
     strong = sd.datasets.simulate(150, coefficients={"old": 3}, years=[1980, 1990, 2000])
     assert sd.regress("growth ~ lag(old)", strong, model="sarar").cautions == []
+
+
+def test_a_finding_that_robust_errors_would_undo_is_warned_of(simulated):
+    random, years = np.random.default_rng(1), simulated.years[-3:]
+    plain, warned, robust = [], [], []
+    for _ in range(60):
+        steps = 0.1 * random.normal(size=(len(simulated), 3)) * random.lognormal(0, 0.6, (len(simulated), 1))
+        panel = sd.Panel(pd.DataFrame(1000 * np.exp(steps.cumsum(axis=1)), simulated.ids, years))
+        fits = [sd.regress("growth ~ lag(growth)", panel, errors=errors) for errors in ("plain", "robust")]
+        for found, fit in zip((plain, robust), fits, strict=True):
+            found.append(fit.coefficients.loc["lag(growth)", "p_value"] < 0.05)
+        warned.append(any("standard error of lag(growth) is too small" in each for each in fits[0].cautions))
+        assert fits[1].cautions == []
+    assert np.mean(plain) > 0.2
+    assert warned == [own and not other for own, other in zip(plain, robust, strict=True)]
