@@ -14,27 +14,32 @@ _EARLY_GRADES = {"3k": -2, "pk": -1, "prek": -1, "prekindergarten": -1, "k": 0, 
 _UNITS = (
     r"aged?|ages|grades?|gr|years?|yrs?|y(?! m)|olds?|of age|from|ans?|anos?|anys?|ann[io]|ani|edad|idade|eta|von|"
     r"alter|jahre?n?|jahriger?|j|jaar|jarigen?|ar[as]?|alder|vuotta|vuotiaat|v|lata?|rok[uy]?|let|ev|eves|aastat|gadi|"
-    r"met(ai|u)|pobm|de|da|entre|лет|года?|[歳才岁歲세]"
+    r"met(ai|u)|pobm|de|da|entre|лет|г(?:ода?)?|tahun|yas|[歳才岁歲세]"
 )
 _THROUGH = r"-|~|and|to|t|thru|through|al?|ate|et|bis|till?|do|t/m|totenmet"
 _BELOW = r"<|lt|u|under|unter|below|(less|younger)than|moins|menos|menor(es)?|menodi|jongerdan|alle|ponizej"
 _AND_OLDER = (
-    r"\+|-|p|mm|plus|up|over|ov|older|以上|이상|истарше|"
+    r"\+|-|p|mm|plus|up|over|ov|older|以上|이상|истарше|иболее|"
     r"(and|or|&|et|ou|y|o|e|i|a|u|und|oder|of|en|og|och|eller|ja|es|si)\.?(over|older|above|more|up|plus|mas|mais|mes|"
     r"piu|oltre|mehr|alter|ouder|meer|derover|eldre|eldri|aldre|mer|yli|wiecej|vice|viac|felett|peste)"
 )
+# As cut() writes them in R and in pandas.
+_INTERVAL = re.compile(r"(?P<left>[(\[])(?P<first>-?\d+)(?:\.0)?, ?(?P<last>\d+(?:\.0)?|inf)(?P<right>[)\]])")
+_NOBODY = 120
+"""A group that reaches this age is open."""
 _ONE_DIGIT_MONTHS = {"apr": "4", "sep": "9", "oct": "10"}
 _SEXES = {
     FEMALE: "f w k fem females? wom[ae]n girls? femmes? feminin[oa]?s? femenin[oa]s? mujer(es)? mulher(es)? femmine "
     "femmina donne dones frau(en)? weiblich vrouw(en)? kvinn(a|or|er?) kvinder? naiset konur naised kobiety zeny "
-    "zenske nok sievietes moterys женщины 女性? 여자?",
+    "zenske nok sievietes moterys kadın perempuan женщины 女性? 여자?",
     MALE: "m h males? m[ae]n boys? hommes? masculin[oa]?s? hombres? varon(es)? home[mn]s? maschi[oe]? uomini manner "
     "mannlich mann(en)? maend mænd menn miehet karlar mehed mezczyzni muzi moski ferfi(ak)? viriesi vyrai "
-    "мужчины 男性? 남자?",
+    "erkek laki-laki мужчины 男性? 남자?",
 }
 _TOTAL = re.compile(
     r"t|tt|_t|tot|all|both|persons|people|total[et]?|totaal|totalt?|(ins)?gesamt|zusammen|summe|ensemble|i alt|ialt|"
     r"samtliga|alle|alls|yhteensa|kokku|ogo[lł]em|razem|celkem|spolu|skupaj|ukupno|osszesen|kopa|is viso|всего|итого|"
+    r"toplam|jumlah|"
     r"総数|合計|[計계]|合计|(total|totaal|all|both|alle|alla|tous|tout|todas|todos|tutte|ambos|beide|begge|bada|beggja)"
     r"[ ,:-]+(l[aeo]s |the )?(ages?|age groups|categories|grades|sexe?s|sexos|genders?|persons|people|population|"
     r"edades|idades|eta|leeftijd(en)?|mannen en vrouwen|alter|altersgruppen|geschlechter|aldre|aldrar|alder|"
@@ -55,9 +60,15 @@ def span(label: str) -> tuple[int, float | None] | None:
     ((5, 9), (85, inf), (0, 0), (3, None), (0, 0), None)
     >>> span("0_4"), span("Y_GE85"), span("5 bis unter 10 Jahre"), span("De 5 a 9 años"), span("100 år og derover")
     ((0, 4), (85, inf), (5, 9), (5, 9), (100, inf))
+    >>> span("[0,5)"), span("(4, 9]"), span("[85,Inf)"), span("85_999"), span("02. 5-9"), span("5-9 г.")
+    ((0, 4), (5, 9), (85, inf), (85, inf), (5, 9), (5, 9))
     """
     if re.fullmatch(r"\d(\.\d+)?e\+0?[012]", label.lower()) and float(label).is_integer():
         return int(float(label)), None
+    if found := _INTERVAL.fullmatch(label.lower()):
+        first = max(int(found["first"]) + (found["left"] == "("), 0)
+        last = float(found["last"]) - (found["right"] == ")")
+        return (first, math.inf if last >= _NOBODY else int(last)) if first <= last else None
     text = _compact(label)
     if (grade := _EARLY_GRADES.get(text.replace("-", ""))) is not None:
         return grade, grade
@@ -67,7 +78,7 @@ def span(label: str) -> tuple[int, float | None] | None:
         rf"(\d{{1,3}})(?:{_THROUGH}|(?P<short>tot|(?:{_THROUGH})(?:{_BELOW})))(?P<end>\d{{1,3}})", text
     ):
         first, last = int(found[1]), int(found["end"]) - bool(found["short"])
-        return (first, last) if first <= last else None
+        return (first, math.inf if last >= _NOBODY else last) if first <= last else None
     if found := re.fullmatch(rf"(\d{{1,3}})(?:{_AND_OLDER})|(?:ge|>=|≥|ab|plus)(?P<first>\d{{1,3}})", text):
         return int(found[1] or found["first"]), math.inf
     if found := re.fullmatch(r"(?:>|gt|over|mas|mais)(\d{1,3})", text):
@@ -118,6 +129,7 @@ def _compact(label: str) -> str:
     # A spreadsheet turns 1-4, 5-9 and 10-14 into dates.
     if found := re.fullmatch(r"0?(1)-(apr)|0?(5)-(sep)|(oct)-(14)", text):
         return "-".join(_ONE_DIGIT_MONTHS.get(part, part) for part in found.groups() if part)
+    text = re.sub(r"^\d\d?[.)] +(?=\d)|(?<=г)\.", "", text)  # a number that keeps the groups in order
     text = re.sub(r"\([^\d)]*\)|'", "", re.sub(r"(?<=\d)_+(?=\d)", "-", text)).replace("_", " ")
     text = re.sub(r"(und|oder|u\.) alter", "+", re.sub(r"^(grade|age)(?=[a-z]*k)", "", text))
     text = re.sub(rf"(?<![^\W\d])(?:{_UNITS})(?![^\W\d])|[歳才岁歲세]", " ", text)

@@ -31,6 +31,7 @@ _COUNTS = ("population", "pop", "count", "enrolment", "enrollment")
 _AGES = ("age", "grade", "age_group", "agegroup", "age group")
 _PLAIN_AGE = re.compile(r"(?i)(?!.*\d_\d)(?:[\d<kp-]|age|grade|under|year).*")
 _FEWEST_AGES_OF_A_SUM = 6
+_FIVE_YEAR_GROUPS = range(14, 23)
 
 
 def observed_by_age(frame: pd.DataFrame, options: Options, what: str, purpose: Purpose) -> Observations:
@@ -70,9 +71,16 @@ def long_table(found: Observations) -> pd.DataFrame:
                 f'Choose with --where "{name}={sums[0]}" or --where "{name}={labels[0]}".'
             )
         else:
+            if role == "age" and not is_grade:
+                _note_codes(labels, found.what)
             plain = _plain_ages(found, labels, spellings) if role == "age" else _plain_sexes(labels, spellings)
             rows[role] = rows[role].map(plain)
     return rows.rename(columns={"age": "grade"}) if is_grade else rows
+
+
+def _note_codes(labels: list[str], what: str) -> None:
+    if len(labels) in _FIVE_YEAR_GROUPS and set(labels) == {str(code + 1) for code in range(len(labels))}:
+        note(f"{what}: 1 to {len(labels)} are read as single ages. If they are codes, write 0-4, 5-9 and so on.")
 
 
 def _spellings(found: Observations, role: str) -> dict[str, list[str]]:

@@ -18,7 +18,7 @@ from .words import AGE, AREA, CODE, COORDINATES, DATE, FLAG, LEVEL, NOT_PEOPLE, 
 
 _SURE = (COUNT, "pop")
 _USUAL = (*_SURE, "obs_value", "value")
-_SAMPLE, _FEWEST_ROWS, _MOST_TIMES = 2000, 4, 100
+_SAMPLE, _PROBES, _FEWEST_ROWS, _MOST_TIMES = 2000, 60, 4, 100
 
 
 def by_name(frame: pd.DataFrame, names: list[str], date: str | None) -> list[str]:
@@ -54,6 +54,18 @@ def by_content(frame: pd.DataFrame, names: list[str], date: str | None, what: st
     return [name], [Decision("count column", text, ("--count-column", name))]
 
 
+def confirmed(frame: pd.DataFrame, named: list[str], names: list[str], date: str) -> tuple[list[str], list[Decision]]:
+    """The first of the columns that are `named` like counts, unless the numbers point to another."""
+    if (parts := _parts_beside(frame, named[0], names, date)) is not None:
+        text = f"the column {parts!r} is taken as the counts, as {named[0]!r} repeats its sum on several rows."
+        return [parts], [Decision("count column", text, ("--count-column", parts))]
+    doubts = outnumbered(frame, named[0], named[0], {name: name for name in names}, date)
+    if doubts or len(named) == 1 or named[0] == COUNT:
+        return named[:1], doubts
+    text = f"the column {named[0]!r} is taken as the counts, and not {listing(map(repr, named[1:]))}."
+    return named[:1], [Decision("count column", text, ("--count-column", named[0]))]
+
+
 def outnumbered(
     frame: pd.DataFrame, counts: str, stem: str, others: Mapping[str, str], date: str | None
 ) -> list[Decision]:
@@ -83,6 +95,25 @@ def sum_of_two(columns: Mapping[str, pd.Series]) -> str | None:
     total, *rest = sorted(columns, key=lambda name: -columns[name].sum())
     sums = (columns[one] + columns[other] for one, other in combinations(rest[:12], 2))
     return total if any(np.isclose(each, columns[total], rtol=0.002, atol=1).mean() > 0.9 for each in sums) else None
+
+
+def _parts_beside(frame: pd.DataFrame, counts: str, names: list[str], date: str) -> str | None:
+    """The column that adds up to `counts` over the rows which repeat it, as ages do beside their area's total."""
+    others = [name for name in names if re.search(PEOPLE, plain(name)) and holds_numbers(frame[name])]
+    others = [name for name in dict.fromkeys([*_numeric(frame, names), *others]) if name not in (counts, date)]
+    if not others or _sample(frame, counts).is_unique:
+        return None
+    totals = floats(frame[counts])
+    rows = totals.isin(totals.drop_duplicates().nlargest(_PROBES)).to_numpy()
+    for name in others:
+        sums = floats(frame[name][rows]).groupby([frame[date][rows], totals[rows]]).agg(["sum", "size"])
+        times = (sums["sum"] / sums.index.get_level_values(1))[sums["size"] > 1]
+        # Each dimension that has a row of totals doubles the sum.
+        if len(times) > max(3, len(sums) / 2) and any(
+            (abs(times / each - 1) < 0.005).mean() > 0.9 for each in (1, 2, 4)
+        ):
+            return name if (floats(frame[name][rows]) < totals[rows]).mean() > 0.5 else None
+    return None
 
 
 def _sample(frame: pd.DataFrame, name: str) -> pd.Series:

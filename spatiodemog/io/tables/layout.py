@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...common.messages import listing
 from ..files.contents import plain_name
-from .count_column import by_content, by_name, outnumbered
+from .count_column import by_content, by_name, confirmed, outnumbered
 from .date_column import date_column
 from .dates import YEAR, Moment, moments
 from .decisions import Decision
@@ -127,10 +126,7 @@ def _long(
     if not undated and guess:
         undated, decisions = by_content(frame, names, date, what)
     elif undated and options.count_column is None and "count" not in frame.attrs.get("roles", {}):
-        decisions = outnumbered(frame, undated[0], undated[0], {name: name for name in names}, date)
-        if not decisions and len(undated) > 1 and undated[0] != COUNT:
-            text = f"the column {undated[0]!r} is taken as the counts, and not {listing(map(repr, undated[1:]))}."
-            decisions = [Decision("count column", text, ("--count-column", undated[0]))]
+        undated, decisions = confirmed(frame, undated, names, date)
     found = {name: Meaning(COUNT if name in undated[:1] else "pop" if name == COUNT else name) for name in names}
     return Layout(date, found), decisions
 

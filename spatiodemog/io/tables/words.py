@@ -67,6 +67,7 @@ SEX = _among("sexe?s? sexo sesso gender geschlecht geslacht k[oø]n kj[oø]nn su
 AGE = _among(
     "ages? aged agegroup agegrp grades? alter altersgruppen? altersjahre edad idade eta leeftijd alder ika wiek vek"
 )
+OPEN_AGE = re.compile("y_open|open-ended age class")
 GRADE = _among("grades?")
 # The values of these are different things, or the same people over again, and never parts of a whole.
 MEASURE = _among(

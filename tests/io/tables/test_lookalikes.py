@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import spatiodemog as sd
+from spatiodemog.cohorts import read_cohorts
 
 YEARS = [2000, 2010, 2020]
 RANDOM = np.random.default_rng(3)
@@ -44,6 +45,8 @@ def read(source, **options):
     return panel.population, " ".join(str(each.message) for each in caught)
 
 
+OF_COUNTY = long(people=PEOPLE).groupby([COUNTY, "year"])["people"].transform("sum")
+
 READ_RIGHT = {
     "the sexes, long": long(pop_m=MEN, pop_f=WOMEN),
     "the sexes, wide": wide(pop_m=MEN, pop_f=WOMEN),
@@ -58,6 +61,9 @@ READ_RIGHT = {
     "the year of the census": long(censusyear=YEARS * 12, value=PEOPLE).rename(columns={"year": "tlist(a1)"}),
     "a flag named census": long(census="yes", inhabitants=PEOPLE),
     "an index named base": long(base=100 * PEOPLE / np.repeat(PEOPLE[::3], 3), value=PEOPLE),
+    "the county's people beside the town's": long(total=OF_COUNTY, town_population=PEOPLE),
+    "the area's people beside each sex": by("sex", {"Male": MEN, "Female": WOMEN}, population=PEOPLE),
+    "ages cut by R": by("age", {"[0,40)": MEN, "[40,Inf)": WOMEN}),
     "millions": long(rank=np.repeat(np.arange(12), 3), population_millions=PEOPLE / 1e6),
     "a day of loading": long(load_date=[f"2023-0{1 + row % 9}-15" for row in range(36)], population=PEOPLE),
     "a day of another year": long(date=[f"2023-0{1 + row % 9}-15" for row in range(36)], population=PEOPLE),
@@ -105,7 +111,7 @@ def test_a_small_area_that_counts_up_stays(write):
         (long(count=PEOPLE // 3, bewohner=PEOPLE), "though 'bewohner' is larger"),
         (wide(total=PEOPLE // 3, bewohner=PEOPLE), "give --count-column 'bewohner'"),
         (long(pop_de=MEN, gesamt=PEOPLE), "though 'gesamt' is larger"),
-        (long(total=long(p=PEOPLE).groupby([COUNTY, "year"])["p"].transform("sum")), "may be those of their parent"),
+        (long(total=OF_COUNTY), "may be those of their parent"),
         (long(sex="Males", value=MEN), "'sex' is 'Males' in every row"),
         (long(age="15-64", value=MEN), "'age' is '15-64' in every row"),
         (long(population=(PEOPLE / 1000).round(1)), "look like thousands or millions"),
@@ -160,6 +166,17 @@ def test_the_id_is_a_column_without_blanks_and_a_repeated_name_takes_its_county(
         division=[name[:3] for name in NAMES],
     )
     assert {"Ashby, Ash", "Ashby, Oak"} < set(read(towns)[0].index)
+
+
+def test_eurostats_open_class_follows_the_last_age():
+    panel = read_cohorts(by("age", {"Y_LT1": MEN // 9, "Y1": MEN // 8, "Y2": MEN // 7, "Y_OPEN": WOMEN}))
+    assert "ages 0 to 3+" in repr(panel)
+    assert panel.totals.population.sum().sum() == (MEN // 9 + MEN // 8 + MEN // 7 + WOMEN).sum()
+
+
+def test_ages_that_may_be_codes_raise_a_note():
+    with pytest.warns(sd.InputWarning, match="1 to 18 are read as single ages"):
+        read_cohorts(by("age", {code: PEOPLE // (10 + code) for code in range(1, 19)}))
 
 
 def test_a_table_of_one_area_needs_no_id():

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from ....common.ages import span
 from ....common.ids import distinct
 from ..frames import named, tidy_name
 from ..keys import kind_of, readings
@@ -15,7 +17,7 @@ from ..numbers import holds_numbers
 from ..observations import Observations
 from ..options import Options
 from ..stubs import INDENT
-from ..words import FLAG, says
+from ..words import FLAG, OPEN_AGE, says
 
 MOST_LABELS = 300
 
@@ -51,6 +53,9 @@ def dimension(found: Observations, name: str, options: Options) -> Dimension:
         [*(reading for text in texts for reading in readings(text)), *["total"] * bool(stated & set(texts))]
         for texts in zip(*twins.values(), strict=True)
     ]
+    for each in (each for each in spellings if any(says(label, OPEN_AGE) for label in each)):
+        ends = [found[1] or found[0] for own in spellings for found in filter(None, map(span, own))]
+        each += [f"{last + 1}+" for last in sorted(end for end in ends if end < math.inf)[-1:]]
     roles = {tidy_name(own): role for role, own in chosen_columns(options).items()}
     kinds = (roles.get(own) or kind_of(own, texts) for own, texts in twins.items())
     return Dimension(name, places, labels, spellings, next(filter(None, kinds), None))
