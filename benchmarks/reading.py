@@ -25,16 +25,22 @@ YEARS = (1980, 1990, 2000, 2010, 2020)
 TIMER = """
 import json, sys, time, warnings
 import spatiodemog as sd
+from spatiodemog.cohorts import read_cohorts
+from spatiodemog.multiregional import read_system
+counts = lambda path: sd.read_panel(path).population
+by_age = lambda path: read_cohorts(path).totals.population
+flows = lambda path: read_system(path.removesuffix("flows.csv") + "events.csv", path).flows
 warnings.simplefilter("ignore")
 found = {}
 for path in sys.argv[1:]:
     times = []
-    sd.read_panel(path)  # loads the libraries
+    read = by_age if "by_age" in path else flows if "flows" in path else counts
+    read(path)  # loads the libraries
     while len(times) < 3 or (sum(times) < 1 and len(times) < 20):
         start = time.process_time()
-        panel = sd.read_panel(path)
+        numbers = read(path)
         times.append(time.process_time() - start)
-    found[path] = min(times), float(panel.population.to_numpy().sum())
+    found[path] = min(times), float(numbers.to_numpy().sum())
 print(json.dumps(found))
 """
 
@@ -67,6 +73,19 @@ def clean_files(folder: Path, areas: int) -> dict[str, Path]:
             files[f"{shape} CSV, {size:,} areas"] = path
     wide.to_parquet(path := folder / "wide.parquet")
     files[f"wide Parquet, {areas:,} areas"] = path
+    cells = {"id": simulated(5_000)["id"], "year": YEARS, "sex": ["F", "M"], "age": range(0, 90, 5)}
+    ages = pd.MultiIndex.from_product(cells.values(), names=cells).to_frame(index=False)
+    ages["population"] = np.random.default_rng(0).poisson(200, len(ages))
+    for kind, write in (("CSV", ages.to_csv), ("Parquet", ages.to_parquet)):
+        write(path := folder / f"by_age.{kind.lower()}", index=False)
+        files[f"{kind} by age, 900,000 rows"] = path
+    events = ages.query("year == 2020 and sex == 'F'")[: 200 * 18][["id", "age", "population"]]
+    events = events.rename(columns={"id": "region"}).assign(population=90_000, births=900, deaths=900)
+    events.to_csv(folder / "events.csv", index=False)
+    flows = events[["region", "age"]].merge(events[["region", "age"]], on="age").query("region_x != region_y")
+    flows = flows.set_axis(["origin", "age", "destination"], axis=1)
+    flows.assign(migrants=np.random.default_rng(0).poisson(9, len(flows))).to_csv(folder / "flows.csv", index=False)
+    files["flows, 200 regions by age"] = folder / "flows.csv"
     some = simulated(20_000)
     points = gpd.GeoSeries.from_xy(*np.random.default_rng(0).uniform(4e5, 6e5, (2, len(some))), crs=3071)
     gpd.GeoDataFrame(some, geometry=points.envelope.buffer(50, cap_style="square")).to_file(path := folder / "a.gpkg")

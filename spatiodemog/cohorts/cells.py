@@ -47,10 +47,12 @@ def checked_counts(table: pd.DataFrame, keys: Sequence[np.ndarray]) -> np.ndarra
     """The ``population`` column, given the places that must tell every row from the others."""
     values = pd.to_numeric(table["population"], errors="coerce").to_numpy(float, na_value=np.nan)
     cells = pd.Index(np.ravel_multi_index(keys, [places.max() + 1 for places in keys]))
+    once = cells.max() < 4 * len(cells) and np.bincount(cells).max() == 1  # counting is quicker than hashing
+    twice = np.zeros(len(cells), dtype=bool) if once else cells.duplicated()
     for fault, rows, remedy in (
         ("missing", ~np.isfinite(values), "Fill it in; write 0 where there is nobody."),
         ("negative", values < 0, "Correct it; if the value is a code for missing data, remove that area."),
-        ("given twice", cells.duplicated(), "Keep one row each, or name the column of sexes with --sex-column."),
+        ("given twice", twice, "Keep one row each, or name the column of sexes with --sex-column."),
     ):
         if rows.any():
             raise InputError(f"The count is {fault} in {counted(described(table[rows]), 'row')}. {remedy}")

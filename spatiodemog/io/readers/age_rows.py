@@ -14,7 +14,7 @@ from ...areas.panel import as_year, chosen_years, years_until
 from ...cohorts import cells
 from ...cohorts.groups import age_key
 from ...common.ages import FEMALE, MALE, is_total, is_unknown, sex_of, span
-from ...common.ids import as_text, distinct
+from ...common.ids import as_text
 from ...common.messages import InputError, counted, listing, note
 from ..tables.age_columns import melted
 from ..tables.dimensions.ages import age_groups, ages_of
@@ -61,7 +61,7 @@ def long_table(found: Observations) -> pd.DataFrame:
     for role in list(found.dimensions):
         spellings = _spellings(found, role)
         rows = _without_unknown(rows, role, spellings, is_grade, found.what)
-        labels = list(rows[role].cat.remove_unused_categories().cat.categories)
+        labels = [label for label, size in rows[role].value_counts(sort=False).items() if size]
         if len(labels) == 1 and any(map(is_total, spellings[labels[0]])):
             rows = rows.drop(columns=role)
         elif len(labels) == 1 and role == "sex" and (sums := [each for each in spellings if is_total(each)]):
@@ -87,7 +87,7 @@ def _spellings(found: Observations, role: str) -> dict[str, list[str]]:
     if role == "age":
         ages = ages_of(found)
         return dict(zip(ages.labels, ages.spellings, strict=True))
-    return {label: readings(label) for label in distinct(found.table[found.dimensions[role]])[1]}
+    return {label: readings(label) for label in found.labels(found.dimensions[role])[1]}
 
 
 def _require_oldest(read: pd.Index, spellings: dict[str, list[str]], what: str) -> None:

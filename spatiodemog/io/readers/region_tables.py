@@ -15,7 +15,7 @@ from ...common.messages import InputError, listing, note, quietly
 from ...multiregional.grid import checked
 from ..tables.frames import Source, describe, opened, tidy_name
 from ..tables.numbers import numbers
-from ..tables.observations import Observations
+from ..tables.observations import Observations, in_use
 from ..tables.options import Options
 from .observing import observe
 
@@ -118,7 +118,7 @@ class RegionTable:
 
     def _labels(self, cells: pd.Series, regions: pd.Index | None, ages: pd.Index | None) -> pd.Index:
         """One level of the index, spelled as the system has it."""
-        found = cells.cat.remove_unused_categories().cat
+        found = in_use(cells.cat.codes.to_numpy(), cells.cat.categories)
         labels = as_text(found.categories)
         if cells.name in ("sex", "age"):
             labels = self._sexes(labels) if cells.name == "sex" else self._first_ages(labels, ages)

@@ -80,7 +80,7 @@ def _one_group(found: Observations, options: Options) -> list[Decision]:
     decisions = []
     chosen = {*(each.column for each in conditions(options.where)), *found.settled, *found.dimensions.values()}
     for name in (name for name in found.table if says(name, SEX, AGE) and name not in (*chosen, *found.layout.counts)):
-        labels = some_labels(found.table[name])
+        labels = some_labels(found, name)
         ends = span(labels[0]) if says(name, AGE) else None
         if len(labels) == 1 and (sex_of(labels[0]) or (ends and ends[1] is not None and ends != (0, math.inf))):
             decisions.append(Decision(name, f"{name!r} is {labels[0]!r} in every row, so not everyone is counted."))

@@ -164,6 +164,8 @@ def _numeric_text(cells: pd.Series) -> pd.Series:
     if len(cells) > 5000 and matches(_text_cells(cells.iloc[:: len(cells) // 200]), r".*\pL{4}.*").sum() > 190:
         return pd.Series(dtype=str)
     text = _marked_text(cells)
+    if len(text) > 5000 and text.iloc[:1000].nunique() < 100 and not matches(text.unique(), NUMERIC).any():
+        return text[:0]
     return text[matches(text, NUMERIC)] if len(text) else text
 
 

@@ -55,6 +55,13 @@ class Observations:
     settled: tuple[str, ...] = ()
     name: str | None = None
     fates: Mapping[str, bool] = field(default_factory=dict)
+    _labels: dict[str, tuple[pd.DataFrame, np.ndarray, pd.Index]] = field(default_factory=dict, repr=False)
+
+    def labels(self, name: str) -> tuple[np.ndarray, pd.Index]:
+        """Each line's place among a column's labels, and those. Copies with the same table share the work."""
+        if name not in self._labels or self._labels[name][0] is not self.table:
+            self._labels[name] = (self.table, *distinct(self.table[name]))
+        return self._labels[name][1:]
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -62,8 +69,8 @@ class Observations:
         area, date, line = (self.cells[name].to_numpy() for name in ("area", "date", "line"))
         keys = {"id": pd.Categorical.from_codes(area, self.listed.ids), "year": np.array(self.years, float)[date]}
         for name, column in self.dimensions.items():
-            places, labels = distinct(self.table[column])
-            keys[name] = pd.Categorical.from_codes(places[line], labels).remove_unused_categories()
+            places, labels = self.labels(column)
+            keys[name] = in_use(places[line], labels)
         rows = pd.DataFrame({**keys, "value": self.cells["value"].to_numpy(), "flag": self.cells["flag"].array})
         kept = (rows[name].cat.codes.to_numpy(np.int64) for name in self.dimensions)
         if not self.is_split or combined(self.slots, *kept).max() + 1 == len(rows):
@@ -117,6 +124,16 @@ class Observations:
 
     def of_areas(self, areas: np.ndarray) -> Observations:
         return self.only(areas[self.cells["area"].to_numpy()])
+
+
+def in_use(places: np.ndarray, labels: pd.Index) -> pd.Categorical:
+    """The labels at these places, with no other categories. Pandas would sort every row to find them.
+
+    >>> in_use(np.array([2, 0, 2]), pd.Index(["a", "b", "c"])).codes.tolist()
+    [1, 0, 1]
+    """
+    used = np.bincount(places, minlength=len(labels)) > 0
+    return pd.Categorical.from_codes((np.cumsum(used) - 1)[places], labels[used])
 
 
 def observations_of(

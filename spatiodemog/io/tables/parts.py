@@ -22,7 +22,7 @@ def set_apart(found: Observations) -> Observations:
     if not found.is_split:
         return found
     line = found.cells["line"].to_numpy()
-    told = [distinct(found.table[name])[0][line] for name in (*found.settled, *found.dimensions.values())]
+    told = [found.labels(name)[0][line] for name in (*found.settled, *found.dimensions.values())]
     key = combined(found.slots, *told)
     if key.max() + 1 == len(key):
         return found

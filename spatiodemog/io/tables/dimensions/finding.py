@@ -6,7 +6,6 @@ import geopandas as gpd
 import numpy as np
 
 from ....common.ages import is_total
-from ....common.ids import distinct
 from ..frames import tidy_name
 from ..keys import combined, is_dimension, readings
 from ..numbers import holds_numbers
@@ -28,7 +27,7 @@ def telling_columns(found: Observations, options: Options, kept: list[str]) -> l
     if not len(slots):
         return kept
     usual = (np.bincount(slots)[slots] > 1).mean() > 0.8 and not isinstance(found.table, gpd.GeoDataFrame)
-    places = {name: distinct(found.table[name])[0][line] for name in (*kept, *_candidates(found, options, usual))}
+    places = {name: found.labels(name)[0][line] for name in (*kept, *_candidates(found, options, usual))}
     names, key = list(kept), combined(slots, *(places[name] for name in kept))
     for name, own in places.items():
         if key.max() + 1 < len(key) and (finer := combined(key, own)).max() > key.max():
@@ -44,7 +43,7 @@ def _candidates(found: Observations, options: Options, usual: bool) -> list[str]
     chosen = {*(each.column for each in conditions(options.where)), *map(tidy_name, chosen_columns(options).values())}
     order = {}
     for name in other_columns(found):
-        if len(labels := some_labels(found.table[name])) > MOST_LABELS:
+        if len(labels := some_labels(found, name)) > MOST_LABELS:
             continue
         known = name in chosen or is_dimension(found.table, name, labels)
         known = known or any(is_total(each) for label in labels for each in readings(label))

@@ -42,11 +42,11 @@ class Dimension:
 
 def dimension(found: Observations, name: str, options: Options) -> Dimension:
     """The column with its twins, which give the same labels as codes or in other words."""
-    places, labels = distinct(found.table[name])
+    places, labels = found.labels(name)
     twins = {name: labels}
     for other in other_columns(found):
-        if other != name and len(some_labels(found.table[other])) == len(labels):
-            own, texts = distinct(found.table[other])
+        if other != name and len(some_labels(found, other)) == len(labels):
+            own, texts = found.labels(other)
             twins |= {other: texts} if np.array_equal(own, places) and not holds_numbers(found.table[other]) else {}
     stated = {label for own, label in found.table.attrs.get("totals", {}).items() if tidy_name(own) in twins}
     spellings = [
@@ -69,7 +69,7 @@ def column_of(found: Observations, role: str, options: Options) -> str | None:
     """The column of the sexes or of the ages; for any other role, the column of that name."""
     if (name := named(found.table, chosen_columns(options).get(role, role))) is not None or role not in ("sex", "age"):
         return name
-    names = [name for name in other_columns(found) if kind_of(name, some_labels(found.table[name])) == role]
+    names = [name for name in other_columns(found) if kind_of(name, some_labels(found, name)) == role]
     return min(names, key=lambda name: is_coded(found, name), default=None)
 
 
@@ -85,7 +85,8 @@ def other_columns(found: Observations) -> list[str]:
     return [name for name in table if name not in taken and table[name].dtype != "geometry" and not says(name, FLAG)]
 
 
-def some_labels(cells: pd.Series) -> pd.Index:
+def some_labels(found: Observations, name: str) -> pd.Index:
     """All the labels, unless the first rows show that there are too many for a dimension."""
-    labels = distinct(cells.iloc[:5000])[1]
-    return labels if len(labels) > MOST_LABELS or len(cells) <= 5000 else distinct(cells)[1]
+    if len(found.table) > 5000 and len(labels := distinct(found.table[name].iloc[:5000])[1]) > MOST_LABELS:
+        return labels
+    return found.labels(name)[1]
