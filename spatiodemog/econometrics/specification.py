@@ -84,7 +84,7 @@ def cautions(design: Design, estimator: Estimator, multiplier: Multiplier | None
             yield "The periods differ in level, which passes for dependence among neighbours. Add --effects period."
 
 
-def unequal_variance(design: Design, estimates: Estimates) -> Iterator[str]:
+def unequal_variance(design: Design, estimates: Estimates, option: str) -> Iterator[str]:
     """The terms that plain errors find significant at 5%, and would not if widened as White's sandwich has it."""
     k = design.x.shape[1]
     if design.errors.kind != "plain" or not k:
@@ -101,7 +101,7 @@ def unequal_variance(design: Design, estimates: Estimates) -> Iterator[str]:
     if (lost := lost & widened).any():
         yield (
             f"Some areas vary more than others, so the plain standard error of {listing(table.index[lost])} is too "
-            "small, and its significance at 5% may be an artefact. Use --errors robust."
+            f"small, and its significance at 5% may be an artefact. Use {option}."
         )
 
 

@@ -145,8 +145,9 @@ class RegressionFit(Fit):
         """Sentences on what biases the estimates, such as periods of different level. Each is also a warning."""
         multiplier = self._multiplier if self._estimator.spatial else None
         design, found = self.equation.design, list(self.equation.cautions)
-        if not (self._brief or self._estimator.local):
-            found += specification.unequal_variance(design, self._estimates)
+        if not self._estimator.local:
+            option = "fit --robust" if self._brief else "--errors robust"
+            found += specification.unequal_variance(design, self._estimates, option)
         return [*found, *specification.cautions(design, self._estimator, multiplier)]
 
     @property

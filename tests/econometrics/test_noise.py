@@ -110,3 +110,15 @@ def test_a_finding_that_robust_errors_would_undo_is_warned_of(simulated):
         assert fits[1].cautions == []
     assert np.mean(plain) > 0.2
     assert warned == [own and not other for own, other in zip(plain, robust, strict=True)]
+
+
+def test_the_papers_models_warn_of_unequal_variance_too(simulated):
+    random, years, warned = np.random.default_rng(1), simulated.years[-3:], []
+    for _ in range(30):
+        steps = 0.1 * random.normal(size=(len(simulated), 3)) * random.lognormal(0, 0.6, (len(simulated), 1))
+        panel = sd.Panel(pd.DataFrame(1000 * np.exp(steps.cumsum(axis=1)), simulated.ids, years))
+        fits = [sd.ChiVoss(2, intercept=True, select=False, robust=each).fit(panel) for each in (False, True)]
+        plain, robust = (fit.coefficients.loc["previous_growth", "p_value"] < 0.05 for fit in fits)
+        warned.append(any("previous_growth" in each and "Use fit --robust" in each for each in fits[0].cautions))
+        assert warned[-1] == (plain and not robust)
+    assert any(warned)
