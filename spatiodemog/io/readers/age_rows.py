@@ -173,6 +173,8 @@ def counted_areas(long: pd.DataFrame, drop: bool) -> tuple[pd.DataFrame, pd.Inde
             f"The counts of {counted(gaps)} are blank in some years. Leave those areas out with --drop-unmatched, "
             "choose the years with --years, or put all years on one set of areas with `spatiodemog harmonize`."
         )
+    if len(blank) == len(counts):
+        raise InputError("Every area has blank counts. Fill them in, or name another column with --count-column.")
     if len(blank):
         note(
             f"Left out {counted(blank)} whose counts are blank{'' if drop else ' at the launch'}. Any area that took "

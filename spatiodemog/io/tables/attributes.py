@@ -180,9 +180,10 @@ def _record(found: Observations, result: Columns, used: set[str]) -> None:
         counts = f"{listing(result.years(), 14)}, from {layout.counts[0]!r}" if layout.counts else ""
     used = used | {*key.columns, *layout.counts, *found.settled, *found.dimensions.values(), *result.labels}
     used |= {layout.date or "", key.within or "", HEADING, "geometry"}
+    ids = f"{len(result.ids):,} in {str(key)!r}, such as {listing(result.ids[:3])}"
     facts = {
         "shape": "wide, a row per area" if layout.date is None else f"long, a row per area and {layout.date!r}",
-        "ids": f"{len(result.ids):,} in {str(key)!r}, such as {listing(result.ids[:3])}",
+        "ids": ids if str(key) else "none, so the table is of one area",
         "counts": counts,
         "covariates": listing(dict.fromkeys(name for name, _ in result.values if name != COUNT), 20),
         "labels": listing(result.labels),

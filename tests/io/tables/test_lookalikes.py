@@ -181,3 +181,8 @@ def test_ages_that_may_be_codes_raise_a_note():
 
 def test_a_table_of_one_area_needs_no_id():
     assert read(pd.DataFrame({"year": YEARS, "population": [50, 60, 75]}))[0].to_numpy().tolist() == [[50, 60, 75]]
+
+
+def test_a_blank_column_of_counts_by_age_is_named():
+    with pytest.raises(sd.InputError, match="Every area has blank counts"):
+        read_cohorts(by("age", {"0-39": MEN, "40+": WOMEN}).assign(value=np.nan), count_column="value")
