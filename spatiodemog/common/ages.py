@@ -67,8 +67,7 @@ def span(label: str) -> tuple[int, float | None] | None:
         return int(float(label)), None
     if found := _INTERVAL.fullmatch(label.lower()):
         first = max(int(found["first"]) + (found["left"] == "("), 0)
-        last = float(found["last"]) - (found["right"] == ")")
-        return (first, math.inf if last >= _NOBODY else int(last)) if first <= last else None
+        return _group(first, float(found["last"]) - (found["right"] == ")"))
     text = _compact(label)
     if (grade := _EARLY_GRADES.get(text.replace("-", ""))) is not None:
         return grade, grade
@@ -77,8 +76,7 @@ def span(label: str) -> tuple[int, float | None] | None:
     if found := re.fullmatch(
         rf"(\d{{1,3}})(?:{_THROUGH}|(?P<short>tot|(?:{_THROUGH})(?:{_BELOW})))(?P<end>\d{{1,3}})", text
     ):
-        first, last = int(found[1]), int(found["end"]) - bool(found["short"])
-        return (first, math.inf if last >= _NOBODY else last) if first <= last else None
+        return _group(int(found[1]), int(found["end"]) - bool(found["short"]))
     if found := re.fullmatch(rf"(\d{{1,3}})(?:{_AND_OLDER})|(?:ge|>=|≥|ab|plus)(?P<first>\d{{1,3}})", text):
         return int(found[1] or found["first"]), math.inf
     if found := re.fullmatch(r"(?:>|gt|over|mas|mais)(\d{1,3})", text):
@@ -121,6 +119,10 @@ def _plain(label: str) -> str:
     """Lower case, with single spaces and without accents."""
     parts = unicodedata.normalize("NFKD", label.casefold())
     return " ".join(unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", parts)).split())
+
+
+def _group(first: int, last: float) -> tuple[int, float] | None:
+    return (first, math.inf if last >= _NOBODY else int(last)) if first <= last else None
 
 
 def _compact(label: str) -> str:

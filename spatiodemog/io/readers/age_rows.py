@@ -20,7 +20,7 @@ from ..tables.age_columns import melted
 from ..tables.dimensions.ages import age_groups, ages_of
 from ..tables.frames import column, named
 from ..tables.keys import readings
-from ..tables.observations import Observations
+from ..tables.observations import Observations, in_use
 from ..tables.options import Options
 from ..tables.words import GRADE, says
 from .observing import Purpose, gathered, prepared, settled
@@ -61,7 +61,7 @@ def long_table(found: Observations) -> pd.DataFrame:
     for role in list(found.dimensions):
         spellings = _spellings(found, role)
         rows = _without_unknown(rows, role, spellings, is_grade, found.what)
-        labels = [label for label, size in rows[role].value_counts(sort=False).items() if size]
+        labels = list(rows[role].cat.categories[in_use(rows[role].cat.codes.to_numpy())[1]])
         if len(labels) == 1 and any(map(is_total, spellings[labels[0]])):
             rows = rows.drop(columns=role)
         elif len(labels) == 1 and role == "sex" and (sums := [each for each in spellings if is_total(each)]):

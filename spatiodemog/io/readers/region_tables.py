@@ -118,13 +118,13 @@ class RegionTable:
 
     def _labels(self, cells: pd.Series, regions: pd.Index | None, ages: pd.Index | None) -> pd.Index:
         """One level of the index, spelled as the system has it."""
-        found = in_use(cells.cat.codes.to_numpy(), cells.cat.categories)
-        labels = as_text(found.categories)
+        places, used = in_use(cells.cat.codes.to_numpy())
+        labels = as_text(cells.cat.categories[used])
         if cells.name in ("sex", "age"):
             labels = self._sexes(labels) if cells.name == "sex" else self._first_ages(labels, ages)
         elif regions is not None:
             labels = respell(labels, regions, self.what)
-        return labels[found.codes].rename(cells.name)
+        return labels[places].rename(cells.name)
 
     def _sexes(self, labels: pd.Index) -> pd.Index:
         if len(labels) > 1 and (unknown := [repr(label) for label in labels if sex_of(label) is None]):

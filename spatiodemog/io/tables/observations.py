@@ -70,7 +70,8 @@ class Observations:
         keys = {"id": pd.Categorical.from_codes(area, self.listed.ids), "year": np.array(self.years, float)[date]}
         for name, column in self.dimensions.items():
             places, labels = self.labels(column)
-            keys[name] = in_use(places[line], labels)
+            places, used = in_use(places[line])
+            keys[name] = pd.Categorical.from_codes(places, labels[used])
         rows = pd.DataFrame({**keys, "value": self.cells["value"].to_numpy(), "flag": self.cells["flag"].array})
         kept = (rows[name].cat.codes.to_numpy(np.int64) for name in self.dimensions)
         if not self.is_split or combined(self.slots, *kept).max() + 1 == len(rows):
@@ -118,22 +119,21 @@ class Observations:
         if cells.all():
             return self
         kept = self.cells[cells].reset_index(drop=True)
-        present = np.bincount(kept["area"], minlength=len(self.listed)) > 0
-        kept["area"] = (np.cumsum(present) - 1)[kept["area"]]
-        return replace(self, cells=kept, listed=self.listed.take(np.flatnonzero(present)))
+        kept["area"], present = in_use(kept["area"].to_numpy())
+        return replace(self, cells=kept, listed=self.listed.take(present))
 
     def of_areas(self, areas: np.ndarray) -> Observations:
         return self.only(areas[self.cells["area"].to_numpy()])
 
 
-def in_use(places: np.ndarray, labels: pd.Index) -> pd.Categorical:
-    """The labels at these places, with no other categories. Pandas would sort every row to find them.
+def in_use(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places numbered again without gaps, and what each was before. Pandas would sort every row to find them.
 
-    >>> in_use(np.array([2, 0, 2]), pd.Index(["a", "b", "c"])).codes.tolist()
-    [1, 0, 1]
+    >>> [each.tolist() for each in in_use(np.array([2, 0, 2]))]
+    [[1, 0, 1], [0, 2]]
     """
-    used = np.bincount(places, minlength=len(labels)) > 0
-    return pd.Categorical.from_codes((np.cumsum(used) - 1)[places], labels[used])
+    used = np.bincount(places) > 0
+    return (np.cumsum(used) - 1)[places], np.flatnonzero(used)
 
 
 def observations_of(

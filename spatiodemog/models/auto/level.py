@@ -28,11 +28,12 @@ def terms(counts: pd.DataFrame, year: float) -> dict[str, float]:
     it has lately sped up or eased, it goes on doing so. A turn in the last years partly lasts. The last two terms need
     counts within the decade.
     """
-    long_run, decade, recent = _past_rates(counts, year)
+    longer = _long_rates(counts, year)
+    long_run, decade, recent = _past_rates(counts, year, longer)
     declining = float(np.clip(-long_run / _SETTLED_DECLINE, 0, 1))
     return {
         "growth": max(long_run, 0.0),
-        "shared_growth": _shared_growth(counts, year),
+        "shared_growth": _shared_growth(longer),
         "decline": min(long_run, 0.0),
         "change_in_decline": declining * _bounded(recent - decade, _LARGEST_SLIDE),
         "turn": _bounded(recent - decade, _LARGEST_TURN),
@@ -65,7 +66,8 @@ class Level:
                 weighted @ x + _BORROWED_LOOKS * np.eye(len(now)), weighted @ (y - x @ slopes)
             )
         parts, recent = now * slopes, median(log_rates(counts, *back(counts.columns, launch, 2)))
-        fastest = max(0.0, *_past_rates(counts, launch))  # a decline that eases does not become a boom
+        # A decline that eases does not become a boom.
+        fastest = max(0.0, *_past_rates(counts, launch, _long_rates(counts, launch)))
         decade, long_run = (
             min(rate, fastest) for rate in (parts.sum(), parts[["growth", "shared_growth", "decline"]].sum())
         )
@@ -79,15 +81,19 @@ class Level:
         return float(within * rate / 100 + (np.log1p(beyond) if beyond > 0 else beyond))
 
 
-def _past_rates(counts: pd.DataFrame, year: float) -> tuple[float, float, float]:
-    decade, *longer = (median(rates(counts, *back(counts.columns, year, span))) for span in (DECADE, *LONG_RUN))
+def _long_rates(counts: pd.DataFrame, year: float) -> list[np.ndarray]:
+    return [rates(counts, *back(counts.columns, year, span)) for span in LONG_RUN]
+
+
+def _past_rates(counts: pd.DataFrame, year: float, longer: list[np.ndarray]) -> tuple[float, float, float]:
+    decade = median(rates(counts, *back(counts.columns, year, DECADE)))
     recent = lately(np.array([median(rates(counts, *step)) for step in last_steps(counts.columns, year)]))
-    return float(np.mean(longer)), decade, float(recent)
+    return float(np.mean([median(each) for each in longer])), decade, float(recent)
 
 
-def _shared_growth(counts: pd.DataFrame, year: float) -> float:
+def _shared_growth(longer: list[np.ndarray]) -> float:
     """The long-run growth that all but the slowest twentieth of the areas reach. A few may just share a boom."""
-    own = np.mean([rates(counts, *back(counts.columns, year, span)) for span in LONG_RUN], axis=0)
+    own = np.mean(longer, axis=0)
     known = own[np.isfinite(own)]
     trust = float(np.interp(len(known), [_FEW, _MANY], [0, 1]))
     return trust * max(float(np.quantile(known, _SLOWEST)), 0.0) if trust else 0.0

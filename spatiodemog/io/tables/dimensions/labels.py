@@ -53,12 +53,18 @@ def dimension(found: Observations, name: str, options: Options) -> Dimension:
         [*(reading for text in texts for reading in readings(text)), *["total"] * bool(stated & set(texts))]
         for texts in zip(*twins.values(), strict=True)
     ]
-    for each in (each for each in spellings if any(says(label, OPEN_AGE) for label in each)):
-        ends = [found[1] or found[0] for own in spellings for found in filter(None, map(span, own))]
-        each += [f"{last + 1}+" for last in sorted(end for end in ends if end < math.inf)[-1:]]
+    for each in spellings:
+        if any(says(label, OPEN_AGE) for label in each):
+            each += _after_last_age(spellings)
     roles = {tidy_name(own): role for role, own in chosen_columns(options).items()}
     kinds = (roles.get(own) or kind_of(own, texts) for own, texts in twins.items())
     return Dimension(name, places, labels, spellings, next(filter(None, kinds), None))
+
+
+def _after_last_age(spellings: list[list[str]]) -> list[str]:
+    """The open group that follows the oldest closed one, such as ``100+``, if any label is an age."""
+    ends = [last or first for each in spellings for first, last in filter(None, map(span, each)) if last != math.inf]
+    return [f"{max(ends) + 1}+"] if ends else []
 
 
 def chosen_columns(options: Options) -> dict[str, str]:
